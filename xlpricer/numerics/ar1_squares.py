@@ -1,0 +1,78 @@
+"""The sum of squared increments of a Gaussian AR(1) process, at a cost independent of its length.
+
+Let Y' = phi Y + noise of variance q, and t = 2 q s. Then E[exp(-s sum (Y' - Y)^2) | Y] is
+exp(-a Y^2 / 2q - c), and a step back in time maps a to (t d^2 + (t + phi^2) a) / (1 + t + a), with
+d = 1 - phi, and adds log(1 + t + a) / 2 to c. The matrix of that Mobius map has the eigenvalues
+((w + d) / 2)^2 and ((w - d) / 2)^2, with w^2 = (1 + phi)^2 + 4 t, which gives its n-th power.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from xlpricer.arrays import Array, Indices
+from xlpricer.numerics.analytic_law import AnalyticLaw
+from xlpricer.numerics.chisq_sum import density_at_zero
+from xlpricer.numerics.elementary import log1p
+
+
+class Ar1Squares(AnalyticLaw):
+    """`count` increments, the first with mean `first_mean`, from a start of `start_variance`."""
+
+    def __init__(
+        self,
+        count: Array,
+        reverted: Array,
+        noise_variance: Array,
+        first_mean: Array,
+        start_variance: Array,
+        mean: Array,
+    ) -> None:
+        self.mean = mean
+        self._is_delayed = bool(start_variance.any())
+        drift = first_mean**2 / (2 * noise_variance * reverted)
+        delay = reverted * start_variance / noise_variance
+        self._parameters = np.array([count, reverted, noise_variance, drift, delay])
+
+    def log_laplace(self, which: Indices, s: Array) -> Array:
+        n, d, q, drift, delay = self._parameters[:, which, None]
+        t = 2 * q * s
+        one_plus_phi = 2 - d
+        w = np.sqrt(one_plus_phi**2 + 4 * t) + 1e-150  # w = 0 is a removable singularity
+        growth = 2 * t / (w + one_plus_phi)  # (w + d) / 2 - 1
+        ratio = d / w
+        if ratio.dtype.kind == "c":  # atanh(1 / z) serves as well, and keeps a small w's digits
+            ratio = np.where(abs(ratio) > 1, w / d, ratio)
+        settled = -np.expm1(-4 * n * np.arctanh(ratio)) / w
+        # Re w >= 0 keeps the argument of each logarithm off the negative axis.
+        shortfall = -growth * settled
+        curvature = t * settled / (1 + shortfall)  # a / d
+        exponent = -n * log1p(growth) - 0.5 * log1p(shortfall)
+        if self._is_delayed:
+            spread = delay * curvature
+            return exponent - 0.5 * log1p(spread) - drift * curvature / (1 + spread)
+        return exponent - drift * curvature
+
+    @cached_property
+    def abscissa(self) -> Array:
+        """From the first zero of the n-th power's denominator, which lies at an imaginary w."""
+        n, d, q, _, delay = self._parameters
+        one_plus_phi = 2 - d
+        # With w = i d tan(angle), it solves 2 n angle + arg(along + w) = pi.
+        many = np.maximum(n, 2)
+        angle = math.pi / (2 * many + 1)
+        for _ in range(20):
+            tangent = np.tan(angle)
+            across = d * tangent
+            along = one_plus_phi - delay * (one_plus_phi**2 + across**2) / 2
+            turn = (along + delay * across**2) / (along**2 + across**2) * d * (1 + tangent**2)
+            step = (2 * many * angle + np.arctan2(across, along) - math.pi) / (2 * many + turn)
+            angle = angle - step
+            if (abs(step) * d < 1e-7 * angle).all():
+                break
+        t = -(one_plus_phi**2 + (d * np.tan(angle)) ** 2) / 4
+        return np.where(n == 1, -1 / (1 + d * delay), t) / (2 * q)
+
+    def density_at_zero(self, which: Indices) -> Array:
+        return density_at_zero(self, which, self._parameters[0, which])

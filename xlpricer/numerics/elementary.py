@@ -1,0 +1,86 @@
+"""Elementary functions written so that no digits are lost near zero.
+
+Each takes a Python float, at the speed of `math`, or a real or complex array.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from xlpricer.arrays import Floats
+
+_SERIES_BELOW = 0.5
+_DECAY2 = tuple((-1) ** k / math.factorial(k + 2) for k in range(14))
+_DECAY3 = tuple((-1) ** k / math.factorial(k + 3) for k in range(14))
+_ATANH_TAIL = tuple(1 / (2 * k + 3) for k in range(9))
+
+
+def polynomial(coefficients: Sequence[float], x: Floats) -> Floats:
+    """Horner's rule, lowest power first."""
+    total: Floats = 0.0
+    for coefficient in reversed(coefficients):
+        total = total * x + coefficient
+    return total
+
+
+def exp(x: Floats) -> Floats:
+    return math.exp(x) if type(x) is float and x < 700 else np.exp(x)
+
+
+def log(x: Floats) -> Floats:
+    return math.log(x) if type(x) is float else np.log(x)
+
+
+def log1p(x: Floats) -> Floats:
+    """NumPy's complex log1p forms 1 + x, and so loses a small x."""
+    return special.log1p(x) if x.dtype.kind == "c" else np.log1p(x)
+
+
+def decay1(x: Floats) -> Floats:
+    """(1 - exp(-x)) / x."""
+    if type(x) is float:
+        return -math.expm1(-x) / x if x else 1.0
+    x = np.where(x == 0, 1e-200, x)
+    return np.expm1(-x) / -x
+
+
+def decay2(x: Floats) -> Floats:
+    """(exp(-x) - 1 + x) / x^2."""
+    if type(x) is float:
+        return polynomial(_DECAY2, x) if abs(x) < _SERIES_BELOW else (1 - decay1(x)) / x
+    small = abs(x) < _SERIES_BELOW
+    if small.all():
+        return polynomial(_DECAY2, x)
+    large = np.where(small, 1.0, x)
+    return np.where(small, polynomial(_DECAY2, x * small), (1 - decay1(large)) / large)
+
+
+def decay3(x: Floats) -> Floats:
+    """(1 - x + x^2 / 2 - exp(-x)) / x^3."""
+    if type(x) is float:
+        return polynomial(_DECAY3, x) if abs(x) < _SERIES_BELOW else (0.5 - decay2(x)) / x
+    small = abs(x) < _SERIES_BELOW
+    if small.all():
+        return polynomial(_DECAY3, x)
+    large = np.where(small, 1.0, x)
+    direct = (0.5 - (1 - decay1(large)) / large) / large
+    return np.where(small, polynomial(_DECAY3, x * small), direct)
+
+
+def log1p_shortfall(x: Floats) -> Floats:
+    """1 - log1p(x) / x, for arrays."""
+    small = abs(x) < 0.25
+    near, far = x * small, np.where(small, 1.0, x)
+    ratio = near / (2 + near)  # log1p(x) = 2 atanh(ratio)
+    series = ratio - ratio**2 * (1 - ratio) * polynomial(_ATANH_TAIL, ratio**2)
+    return np.where(small, series, 1 - log1p(far) / far)
+
+
+def normal_moment(mean: Floats, variance: Floats, order: int) -> Floats:
+    """E[X^order] for a normal X, by a recursion whose terms share a sign."""
+    previous, current = 0.0, np.ones_like(mean + variance)
+    for k in range(order):
+        previous, current = current, mean * current + k * variance * previous
+    return current

@@ -1,0 +1,1 @@
+"""Price dynamics: moments, transforms and paths."""

@@ -1,0 +1,85 @@
+"""Schwartz's one-factor model: dS = kappa (mu - risk_premium - ln S) S dt + sigma S dW."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlpricer.arrays import Array, Floats
+from xlpricer.models.gaussian import GaussianModel
+from xlpricer.models.reversion import reverted_time, sum_over_steps
+from xlpricer.models.sampling import LAWS, Sampling
+from xlpricer.numerics.ar1_squares import Ar1Squares
+from xlpricer.numerics.chisq_sum import ChiSquareSum
+from xlpricer.numerics.elementary import exp, log
+from xlpricer.numerics.law import Law
+
+
+@dataclass(frozen=True)
+class Schwartz(GaussianModel):
+    """A commodity whose log price reverts to a mean. `rate` only discounts."""
+
+    spot: Floats
+    kappa: Floats
+    mu: Floats
+    sigma: Floats
+    rate: Floats = 0.0
+    risk_premium: Floats = 0.0
+
+    LAWS = LAWS
+
+    def log_price_variance(self, time: Floats) -> Floats:
+        return self.sigma**2 * reverted_time(2 * self.kappa, time)
+
+    def log_price_law(self, time: Floats) -> tuple[Floats, Floats]:
+        mean = log(self.spot) + self.initial_drift * reverted_time(self.kappa, time)
+        return mean, self.log_price_variance(time)
+
+    def return_law(self, sampling: Sampling, index: Floats) -> tuple[Floats, Floats]:
+        """Bunchak et al. (7) and (8). Under the constant law every variance is the last one."""
+        step, start = sampling.step, sampling.start
+        span = reverted_time(self.kappa, step)
+        mean = self.initial_drift * span * exp(-self.kappa * (start + step * index))
+        if sampling.law == "constant":
+            index = sampling.periods - 1
+        carried = (self.kappa * span) ** 2 * self.log_price_variance(start + step * index)
+        return mean, self.log_price_variance(step) + carried
+
+    def quadratic_variation(self, sampling: Sampling) -> Floats:
+        return self.sigma**2 * sampling.maturity
+
+    def squared_log_returns(self, sampling: Sampling) -> Floats:
+        step, periods, twice = sampling.step, sampling.periods, 2 * self.kappa
+        first_mean, variance = self.return_law(sampling, 0.0)
+        means = first_mean**2 * reverted_time(twice, sampling.maturity) / reverted_time(twice, step)
+        if sampling.law == "constant":
+            return means + periods * variance
+        growth = self.sigma**2 * exp(-twice * sampling.start) * sum_over_steps(twice, step, periods)
+        return (
+            means
+            + periods * variance
+            + (self.kappa * reverted_time(self.kappa, step)) ** 2 * growth
+        )
+
+    def law_groups(self, sampling: Sampling) -> Array:
+        if sampling.returns == "log" and sampling.law != "independent":
+            return np.zeros(len(sampling.periods))
+        return super().law_groups(sampling)
+
+    def variance_law(self, sampling: Sampling) -> Law:
+        if sampling.continuous or sampling.law == "independent":
+            return super().variance_law(sampling)
+        step, periods, twice = sampling.step, sampling.periods, 2 * self.kappa
+        first_mean, variance = self.return_law(sampling, 0.0)
+        if sampling.law == "constant":
+            means = (
+                first_mean**2 * reverted_time(twice, sampling.maturity) / reverted_time(twice, step)
+            )
+            return ChiSquareSum(variance[:, None], periods[:, None], means[:, None])
+        return Ar1Squares(
+            periods,
+            -np.expm1(-self.kappa * step),
+            self.log_price_variance(step),
+            first_mean,
+            self.log_price_variance(sampling.start),
+            self.squared_log_returns(sampling),
+        )

@@ -1,0 +1,5 @@
+"""`python -m xlpricer`."""
+
+from xlpricer.cli import main
+
+raise SystemExit(main())

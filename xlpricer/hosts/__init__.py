@@ -1,0 +1,1 @@
+"""Spreadsheet hosts, each generated from the catalogue."""

@@ -1,0 +1,1 @@
+"""Market data and what is inferred from it."""

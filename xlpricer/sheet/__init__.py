@@ -1,0 +1,1 @@
+"""The function catalogue: cells in, cells out."""

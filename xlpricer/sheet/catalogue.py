@@ -1,0 +1,35 @@
+"""Every worksheet function, by topic and by name."""
+
+from xlpricer.sheet.declaration import Function
+from xlpricer.sheet.functions import (
+    calibration,
+    distribution,
+    fits,
+    greeks,
+    models,
+    realized,
+    replication,
+    series,
+    simulation,
+    swaps,
+    trades,
+    why,
+)
+
+TOPICS: dict[str, tuple[Function, ...]] = {
+    "Models": models.FUNCTIONS,
+    "Calibration": calibration.FUNCTIONS + fits.FUNCTIONS,
+    "Swaps and options": swaps.FUNCTIONS,
+    "Distribution": distribution.FUNCTIONS,
+    "Greeks": greeks.FUNCTIONS,
+    "Simulation": simulation.FUNCTIONS,
+    "Series of Bunchak et al.": series.FUNCTIONS,
+    "Fixings and settlement": realized.FUNCTIONS,
+    "Dated trades": trades.FUNCTIONS,
+    "Replication": replication.FUNCTIONS,
+    "Errors": why.FUNCTIONS,
+}
+
+CATALOGUE: dict[str, Function] = {
+    function.name: function for functions in TOPICS.values() for function in functions
+}

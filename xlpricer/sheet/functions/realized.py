@@ -1,0 +1,3 @@
+from xlpricer.sheet.declaration import Function
+
+FUNCTIONS: tuple[Function, ...] = ()

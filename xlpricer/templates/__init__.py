@@ -1,0 +1,1 @@
+"""Generated workbooks, one module each."""

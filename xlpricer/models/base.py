@@ -17,6 +17,7 @@ from xlpricer.numerics.law import Law
 MAX_VOLATILITY = 5.0  # anything above is taken for a percentage
 MAX_KAPPA = 10_000.0
 SMALLEST_KAPPA = 1e-12
+NUMERICAL_NOISE = 1e-6
 
 
 class Model(ABC):
@@ -139,12 +140,13 @@ class Model(ABC):
 
     def law_groups(self, sampling: Sampling) -> Array:
         """A key per element. Those with one key can go to `variance_law` together. Vectors."""
-        if sampling.returns == "simple" and not sampling.continuous:
-            return self._each_distinct(sampling)
+        if self.law_noise(sampling):  # such laws are built one at a time
+            return distinct_rows([*self.numbers, *sampling.numbers])[1]
         return sampling.periods
 
-    def _each_distinct(self, sampling: Sampling) -> Array:
-        return distinct_rows([*self.numbers, *sampling.numbers])[1]
+    def law_noise(self, sampling: Sampling) -> float:
+        """How far nonlinear prices may jitter between nearby parameters, beyond rounding error."""
+        return NUMERICAL_NOISE if sampling.returns == "simple" and not sampling.continuous else 0.0
 
     def take(self, index: Any) -> Self:
         """Index every parameter vector, as in `model.take(np.s_[:, None])`."""

@@ -11,7 +11,7 @@ import numpy as np
 from xlpricer import checks
 from xlpricer.arrays import Array, Floats, Indices
 from xlpricer.errors import ExplosionError, NoMethodError, require
-from xlpricer.models.base import Model
+from xlpricer.models.base import NUMERICAL_NOISE, Model
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics import riccati
 from xlpricer.numerics.analytic_law import AnalyticLaw
@@ -169,7 +169,10 @@ class StochasticVolatility(Model):
     def law_groups(self, sampling: Sampling) -> Array:
         if sampling.continuous:
             return ((self.sigma == 0) | (self.quadratic_variation(sampling) == 0)).astype(float)
-        return self._each_distinct(sampling)
+        return super().law_groups(sampling)
+
+    def law_noise(self, sampling: Sampling) -> float:
+        return 0.0 if sampling.continuous else NUMERICAL_NOISE
 
     def variance_law(self, sampling: Sampling) -> Law:
         if not sampling.continuous:

@@ -126,6 +126,12 @@ class Contract(NamedTuple):
     def take(self, rows: Indices) -> "Contract":
         return self.with_numbers([vector[rows] for vector in self.numbers])
 
+    def noise(self) -> float:
+        """The relative noise of the price. Only prices that need the whole law have any."""
+        product = self.product
+        needs_law = "law" in product.keywords and product.pricer is not swaps.variance_swap
+        return self.model.law_noise(self.sampling) if needs_law else 0.0
+
     def price(self) -> Floats:
         product, sampling = self.product, self.sampling
         known = {

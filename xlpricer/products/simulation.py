@@ -1,4 +1,4 @@
-"""Monte Carlo estimates of every product, as a check on its price that shares none of its method."""
+"""Monte Carlo estimates of every product: a check that shares no method with its pricer."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -50,7 +50,7 @@ class IndependentReturns(Scheme[GaussianModel]):
 
 
 class RevertingReturns(IndependentReturns):
-    """The Ornstein-Uhlenbeck log price, followed through its drift, which is finite at any kappa."""
+    """The Ornstein-Uhlenbeck log price, followed through its drift: finite at any kappa."""
 
     model: Schwartz
 

@@ -136,7 +136,7 @@ class GaussianBridge(ConditionalScheme):
 
     @cached_property
     def _loadings(self) -> tuple[float, ...]:
-        """Averages over the step of the products of 1, the sine, and the even and odd mean paths."""
+        """Step averages of the products of 1, the sine, and the even and odd mean paths."""
         a = self.model.kappa * self.step
         whole, half = mode_sums(a), mode_sums(a / 2)
         odd_modes = [whole[n] - half[n] / 4 ** (n + 1) for n in (0, 1)]

@@ -1,3 +1,54 @@
-from xlpricer.sheet.declaration import Function
+"""Sensitivities."""
 
-FUNCTIONS: tuple[Function, ...] = ()
+from collections.abc import Callable
+from typing import Any
+
+from xlpricer.errors import XlpricerError
+from xlpricer.limits import OutOfTimeError
+from xlpricer.products import greeks
+from xlpricer.products.registry import named_contract
+from xlpricer.sheet.cells import error_text
+from xlpricer.sheet.declaration import Function, Result
+from xlpricer.sheet.functions.arguments import LAW, SCHOBEL_ZHU, SCHWARTZ
+from xlpricer.sheet.functions.named_product import NAMED_PRODUCT, ORDER
+
+_ARGUMENTS = (*NAMED_PRODUCT, LAW, ORDER)
+
+
+def _table(**named: Any) -> list[list[Any]]:
+    found = greeks.Sensitivities(named_contract(**named))
+    return [
+        [name, _cell(found.derivative, name), _cell(found.percent_change, name)]
+        for name in found.names
+    ]
+
+
+def _cell(compute: Callable[[str], float], name: str) -> float | str:
+    """A sensitivity that does not exist spoils only its own cell."""
+    try:
+        return compute(name)
+    except OutOfTimeError:
+        raise
+    except XlpricerError as error:
+        return error_text(error)
+
+
+FUNCTIONS = (
+    Function(
+        "XLP_VEGA",
+        "The total derivative of any pricer in the model's sigma. "
+        "Divide by 100 for the change per point of sigma.",
+        _ARGUMENTS,
+        greeks.vega,
+        f'=XLP_VEGA("volatility_swap",{SCHWARTZ},1,51)',
+    ),
+    Function(
+        "XLP_GREEKS",
+        "Sensitivities of any pricer. A row for each model parameter and for maturity: its name, "
+        "the derivative, and the % change in the price for a 1% bump.",
+        _ARGUMENTS,
+        _table,
+        f'=XLP_GREEKS("variance_swap",{SCHOBEL_ZHU},1,252,0,"call","simple")',
+        Result.TABLE,
+    ),
+)

@@ -1,0 +1,183 @@
+"""Derivatives of a batch of smooth functions, by finite differences that choose their own steps.
+
+Each pass fits a polynomial through seven equally spaced points, centred where the bounds allow and
+one-sided elsewhere. The last two terms of its Newton form estimate the error. An element that
+misses its accuracy tries a shorter step if those terms are curvature, and a longer one if they
+are noise.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpricer.arrays import Array, Floats, Indices
+from xlpricer.errors import XlpricerError
+from xlpricer.limits import OutOfTimeError, checkpoint
+
+# Takes positions in the batch, with repeats, and a point for each.
+Function = Callable[[Indices, Array], Array]
+
+_OFFSETS = np.array([[1.0, -1, 2, -2, 3, -3], [1, 2, 3, 4, 5, 6]])  # centred, one-sided
+_ROUNDING = 2e-16
+_NOISIEST_ROUNDING = 1e-10  # a residual above this is never put down to rounding
+_LONGEST_STEP = 16.0
+_SHORTEST_STEP = 1e-9
+
+
+def _newton_term(offsets: Array, degree: int) -> Array:
+    """Weights on f(offset) - f(0) for the slope at 0 of the Newton term of this degree."""
+    nodes = offsets[:degree]
+    weights = np.zeros(len(offsets))
+    for k, node in enumerate(nodes):
+        weights[k] = math.prod(-nodes[:-1]) / (node * math.prod(node - np.delete(nodes, k)))
+    return weights
+
+
+_TERMS = np.array([[_newton_term(offsets, n) for n in range(1, 7)] for offsets in _OFFSETS])
+_SLOPE, _LAST_TERMS = _TERMS.sum(axis=1), _TERMS[:, -2:]
+_NOISE_GAIN = np.hypot(np.linalg.norm(_SLOPE, axis=1), _SLOPE.sum(axis=1))
+
+
+class Accuracy(NamedTuple):
+    """A slope must be within `relative` of itself, or else `floor` of the value per unit scale."""
+
+    relative: float
+    floor: float
+    first_step: float
+    passes: int
+    insists: bool  # whether to keep trying for `relative` once within `floor`
+
+
+def accuracy_for(noise: float) -> Accuracy:
+    """What can be had of a function with this relative noise, or 0 for rounding error alone."""
+    if noise:
+        return Accuracy(100 * noise, 100 * noise, 0.04, 4, False)
+    return Accuracy(1e-7, 1e-9, 1 / 512, 12, True)
+
+
+def derivative(
+    function: Function,
+    x: Array,
+    value: Array,
+    scale: Array,
+    bounds: tuple[Floats, Floats] = (-np.inf, np.inf),
+    noise: float = 0.0,
+) -> Array:
+    """The slope at each `x`, where the function has `value`; NaN where it is in doubt.
+
+    `scale` is a typical size of `x`. The function is asked only within `bounds`, and may refuse
+    points there too. A slope that cannot be told from zero is exactly zero.
+    """
+    search = _Search(function, x, value, scale, bounds, noise)
+    live = np.arange(len(x))
+    with np.errstate(all="ignore"):
+        for _ in range(search.accuracy.passes):
+            checkpoint()
+            if len(live):
+                live = search.improve(live)
+    return search.slope
+
+
+def values_or_nan(function: Function, rows: Indices, points: Array) -> Array:
+    """The function's values, with NaN at the points that it refuses."""
+    values, live = np.full(len(rows), np.nan), np.arange(len(rows))
+    while len(live):
+        try:
+            values[live] = function(rows[live], points[live])
+            break
+        except OutOfTimeError:
+            raise
+        except XlpricerError as error:
+            if error.batch_size != len(live):
+                break
+            live = np.delete(live, list(error.failures))
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+class _Search:
+    """Each element's best slope so far, and what is known of the step that suits it."""
+
+    def __init__(
+        self,
+        function: Function,
+        x: Array,
+        value: Array,
+        scale: Array,
+        bounds: tuple[Floats, Floats],
+        noise: float,
+    ) -> None:
+        self.function, self.x, self.value, self.scale = function, x, value, scale
+        self.accuracy = accuracy_for(noise)
+        self.room = np.array([x - bounds[0], bounds[1] - x])
+        self.step = self.accuracy.first_step * scale
+        self.too_short, self.too_long = _SHORTEST_STEP * scale, _LONGEST_STEP * scale
+        self.noise = np.full(len(x), noise or _ROUNDING)
+        self.slope = np.full(len(x), np.nan)
+        self.error, self.last_residual = np.full((2, len(x)), np.inf)
+
+    def improve(self, rows: Indices) -> Indices:
+        """One pass. Returns the elements that need another."""
+        step, sided = self._stencil(rows)
+        points = self.x[rows, None] + step[:, None] * _OFFSETS[sided]
+        values = values_or_nan(self.function, np.repeat(rows, 6), points.reshape(-1)).reshape(-1, 6)
+        refused = np.isnan(values)
+        if (failed := refused.any(axis=1)).any():
+            self._back_away(rows[failed], step[failed], sided[failed], refused[failed])
+        kept = ~failed
+        unsettled = self._judge(rows[kept], step[kept], sided[kept], values[kept])
+        return np.sort(np.r_[rows[failed], unsettled])
+
+    def _stencil(self, rows: Indices) -> tuple[Array, Indices]:
+        """The signed step, and 1 where the points lie to one side."""
+        below, above = self.room[:, rows]
+        step = np.minimum(self.step[rows], np.maximum(below, above) / 6.5)
+        step = 2.0 ** np.round(np.log2(step) - 0.45)  # so that adding it to x rarely rounds
+        sided = np.minimum(below, above) <= 3.5 * step
+        return np.where(sided & (below > above), -step, step), sided.astype(np.intp)
+
+    def _back_away(self, rows: Indices, step: Array, sided: Indices, refused: Array) -> None:
+        """Treat a refusal on one side as a bound there. Otherwise come closer."""
+        above, below = refused[:, ::2].any(axis=1), refused[:, 1::2].any(axis=1)
+        is_bound = (sided == 0) & (above != below)
+        self.room[above[is_bound].astype(np.intp), rows[is_bound]] = 0
+        rows, step = rows[~is_bound], abs(step[~is_bound])
+        self.too_long[rows], self.step[rows] = step, step / 8
+
+    def _judge(self, rows: Indices, step: Array, sided: Indices, values: Array) -> Indices:
+        accuracy, centre = self.accuracy, self.value[rows, None]
+        changes, length, gain = values - centre, abs(step), _NOISE_GAIN[sided]
+        size = np.maximum(abs(values), abs(centre)).max(axis=1)
+        slope = np.einsum("ij,ij->i", changes, _SLOPE[sided]) / step
+        terms = abs(np.einsum("ij,ikj->ik", changes, _LAST_TERMS[sided])).sum(axis=1)
+        residual = terms / (gain * size)
+        # A small residual that a shorter step did not reduce shows the function's true noise.
+        stuck = (residual > self.last_residual[rows] / 4) & (residual < _NOISIEST_ROUNDING)
+        noise = self.noise[rows] = np.maximum(self.noise[rows], np.where(stuck, residual, 0))
+        is_flat = abs(changes).max(axis=1) <= 2 * _ROUNDING * size
+        error = np.where(is_flat, 0, np.maximum(2 * terms, gain * noise * size) / length)
+
+        wanted = accuracy.relative * abs(slope)
+        is_sound = error <= np.maximum(wanted, accuracy.floor * size / self.scale[rows])
+        better = is_sound & (error < self.error[rows])
+        self.error[rows[better]] = error[better]
+        self.slope[rows[better]] = np.where(is_flat | (abs(slope) <= error), 0, slope)[better]
+
+        is_curved = residual > 4 * noise
+        self.last_residual[rows] = np.where(is_curved, residual, np.inf)
+        is_open = self._next_step(rows, length, is_curved, error / wanted)
+        is_settled = error <= wanted if accuracy.insists else is_sound
+        return rows[is_open & ~is_settled]
+
+    def _next_step(self, rows: Indices, length: Array, is_curved: Array, excess: Array) -> Array:
+        """Narrow the bracket of steps. Returns where an untried step is left in it."""
+        self.too_long[rows[is_curved]] = length[is_curved]
+        self.too_short[rows[~is_curved]] = length[~is_curved]
+        low = self.too_short[rows]
+        high = np.minimum(self.too_long[rows], self.room[:, rows].max(axis=0) / 3.25)
+        shorter = np.clip((4 * excess) ** -0.25, 1 / 32, 1 / 2)
+        guess = length * np.where(is_curved, shorter, np.clip(4 * excess, 2, 16))
+        is_inside = (guess >= 2 * low) & (guess <= high / 2)
+        self.step[rows] = np.where(is_inside, guess, np.sqrt(low * high))
+        return high >= 4 * low

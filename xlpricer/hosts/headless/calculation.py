@@ -1,0 +1,129 @@
+"""Calculating a workbook: sweeps of the engine until every spill has its final size."""
+
+from collections.abc import Callable
+from itertools import chain
+
+from xlpricer.errors import LimitError
+from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, cell_name
+from xlpricer.hosts.headless.book import (
+    MAX_BOOK_CELLS,
+    MAX_SPANNED_CELLS,
+    Book,
+    Entry,
+    Failure,
+    Formula,
+    Value,
+)
+from xlpricer.hosts.headless.calls import Calls
+from xlpricer.hosts.headless.formulas.syntax import Refusal
+from xlpricer.hosts.headless.formulas.translation import Layout, Translation, translate
+from xlpricer.hosts.headless.sweep import Sweep
+from xlpricer.sheet.cells import SHEET_ROWS
+
+MAX_SWEEPS = 25  # a spill whose size follows from another's needs one more
+
+
+class Calculation:
+    def __init__(self, book: Book, progress: Callable[[str], None]) -> None:
+        self.book = book
+        self.formulas = [f for sheet in book.sheets.values() for f in sheet.formulas.values()]
+        self.filled = {formula: formula.saved for formula in self.formulas}
+        self._blocked: dict[Formula, Failure] = {}
+        self._plans: dict[Formula, Translation | Failure] = {}
+        calls, sweeps = Calls(book), 0
+        while True:
+            self._plan(progress)
+            sweep = Sweep(book, self._plans, self.filled, self._blocked, calls, progress)
+            sweep.run()
+            sweeps += 1
+            if not (moved := self._lay_out(sweep)):
+                break
+            if sweeps >= MAX_SWEEPS:
+                for formula in moved:
+                    reason = f"the size of the array in {formula.place} never settles: fix its size"
+                    self._plans[formula] = Failure("#SPILL!", reason)
+        self.values, self.refused = sweep.values, sweep.refused
+        self.warnings = [*book.warnings, *filter(None, map(self._cut_short, sweep.shapes.items()))]
+
+    def value(self, sheet: str, position: Position) -> Value:
+        calculated = self.values[sheet]
+        return calculated.get(position, self.book.sheet(sheet).constants.get(position))
+
+    def _plan(self, progress: Callable[[str], None]) -> None:
+        self.layout = Layout(self.filled, self._last_used())
+        for count, formula in enumerate(self.formulas):
+            plan = self._plans.get(formula)
+            if plan is None or (isinstance(plan, Translation) and plan.follows_layout):
+                if count % 1000 == 0:
+                    progress(f"reading formula {count + 1:,} of {len(self.formulas):,}")
+                try:
+                    self._plans[formula] = translate(self.book, self.layout, formula)[0]
+                except Refusal as refusal:
+                    self._plans[formula] = Failure(refusal.code, refusal.reason)
+
+    def _last_used(self) -> dict[str, Position]:
+        last = {}
+        for sheet in self.book.sheets.values():
+            ends = (self.filled[formula][-2:] for formula in sheet.formulas.values())
+            rows, columns = zip((1, 1), *chain(sheet.constants, ends), strict=True)
+            last[sheet.name] = (max(rows), max(columns))
+        if sum(rows * columns for rows, columns in last.values()) > MAX_SPANNED_CELLS:
+            name = max(last, key=lambda name: last[name][0] * last[name][1])
+            raise LimitError(
+                f"the sheet {name} reaches to {cell_name(last[name])}, which spans too many "
+                "cells: delete the stray cells far from the rest"
+            )
+        return last
+
+    def _lay_out(self, sweep: Sweep) -> list[Formula]:
+        """Give each spill the cells that its result needs, and return those that changed."""
+        spilling = [formula for formula in self.formulas if formula.entry is Entry.SPILLING]
+        taken = {
+            (area.sheet, position)
+            for formula, area in self.filled.items()
+            if formula.entry is not Entry.SPILLING and area.size > 1
+            for position in area.positions()
+        }
+        moved = []
+        # As in Excel, a spill that is already in place keeps its cells.
+        for formula in sorted(spilling, key=lambda formula: self.filled[formula].size == 1):
+            area, blocked = formula.saved.resized(*sweep.shapes[formula]), None
+            if area.size > 1 and (obstacle := self._obstacle(area, taken)):
+                rows, columns = area.shape
+                reason = f"the {rows:,} by {columns:,} values of {formula.place} {obstacle}"
+                area, blocked = area.resized(1, 1), Failure("#SPILL!", reason)
+            if area.size > 1:
+                taken.update((area.sheet, position) for position in area.positions())
+            if area != self.filled[formula] or blocked != self._blocked.pop(formula, None):
+                moved.append(formula)
+            self.filled[formula] = area
+            self._blocked.pop(formula, None)
+            if blocked:
+                self._blocked[formula] = blocked
+        return moved
+
+    def _obstacle(self, area: Area, taken: set[tuple[str, Position]]) -> str | None:
+        sheet = self.book.sheet(area.sheet)
+        if area.bottom > SHEET_ROWS or area.right > SHEET_COLUMNS:
+            return "run off the sheet: move the formula"
+        if len(taken) + area.size > MAX_BOOK_CELLS:
+            return f"take the workbook past {MAX_BOOK_CELLS:,} cells: ask for fewer"
+        tables = (t.area for t in self.book.tables.values() if t.area.sheet == area.sheet)
+        for other in chain(sheet.merged, tables):
+            if area.meets(other):
+                return f"cannot spill into the table or merged cells at {other.name}: move it"
+        for position in area.positions():
+            used = position in sheet.constants or position in sheet.formulas
+            if position != area.corner and (used or (area.sheet, position) in taken):
+                return f"cannot spill over {cell_name(position)}: clear that cell"
+        return None
+
+    def _cut_short(self, result: tuple[Formula, tuple[int, int]]) -> str | None:
+        formula, (rows, columns) = result
+        shown = self.filled[formula].shape
+        if formula in self._blocked or (rows <= shown[0] and columns <= shown[1]):
+            return None
+        return (
+            f"{formula.place} returns {rows:,} by {columns:,} values but shows only "
+            f"{shown[0]:,} by {shown[1]:,}: enter it as an array formula over a range of that size"
+        )

@@ -1,0 +1,90 @@
+"""Excel's rules where the engine has others: functions over arrays, and numbers as text."""
+
+import re
+from decimal import ROUND_HALF_UP, Context, Decimal
+from itertools import product
+from typing import Any
+
+from xlpricer.hosts.headless import engine
+from xlpricer.hosts.headless.areas import Area
+from xlpricer.hosts.headless.book import Failure, Value, Values
+from xlpricer.hosts.headless.formulas.functions import ONE_VALUE_ARGUMENTS
+from xlpricer.limits import MAX_CELLS
+
+_SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
+_LONGEST_PLAIN_NUMBER = 20
+
+
+def element_at(values: Values, row: int, column: int) -> Value:
+    """A single row or column repeats. Beyond any other edge there is #N/A."""
+    row, column = row * (len(values) > 1), column * (len(values[0]) > 1)
+    inside = row < len(values) and column < len(values[0])
+    return values[row][column] if inside else Failure("#N/A")
+
+
+def apply_to_each(name: str, arguments: list[Values], dates_from_1904: bool) -> Values:
+    """One of Excel's functions, called once per element in a workbook made for the purpose."""
+    watched = [index for index in range(len(arguments)) if index in ONE_VALUE_ARGUMENTS[name]]
+    rows = max((len(arguments[index]) for index in watched), default=1)
+    columns = max((len(arguments[index][0]) for index in watched), default=1)
+    if rows * columns > MAX_CELLS:
+        return [[Failure("#NUM!", f"{name} would return over {MAX_CELLS:,} values: ask for fewer")]]
+    elements = list(product(range(rows), range(columns)))
+    workbook = engine.new_workbook(dates_from_1904)
+    references = []
+    for index, values in enumerate(arguments):
+        sheet = f"argument_{index}"
+        workbook.add_sheet(sheet)
+        workbook.set_values_batch(sheet, 1, 1, [list(map(engine.engine_value, r)) for r in values])
+        whole = Area(sheet, 1, 1, len(values), len(values[0]))
+        each = index in watched or name == "CHOOSE"
+        references.append(
+            [_reference(whole, *at) for at in elements]
+            if each
+            else [f"{sheet}!{whole.name}"] * len(elements)
+        )
+    formulas = ["=" + engine.call(name, *texts) for texts in zip(*references, strict=True)]
+    workbook.add_sheet("result")
+    workbook.set_formulas_batch("result", 1, 1, _in_rows(formulas, columns))
+    workbook.evaluate_all()
+    results = [engine.read_value(workbook.get_value("result", r + 1, c + 1)) for r, c in elements]
+    if name == "TEXT" and len(arguments) == 2:
+        for index, at in enumerate(elements):
+            number, pattern = (element_at(values, *at) for values in arguments)
+            results[index] = _formatted(number, pattern) or results[index]
+    return _in_rows(results, columns)
+
+
+def _reference(whole: Area, row: int, column: int) -> str:
+    position = (1 + row * (whole.bottom > 1), 1 + column * (whole.right > 1))
+    cell = Area(whole.sheet, *position, *position)
+    return f"{cell.sheet}!{cell.name}" if whole.holds(position) else "#N/A"
+
+
+def _in_rows(items: list[Any], width: int) -> list[list[Any]]:
+    return [items[first : first + width] for first in range(0, len(items), width)]
+
+
+def _formatted(number: Value, pattern: Value) -> Value:
+    """TEXT with the patterns that the engine ignores, and None for the rest."""
+    if not isinstance(number, float) or not isinstance(pattern, str):
+        return None
+    if pattern.lower() == "general":
+        return as_text(float(f"{number:.10g}"))
+    if match := _SCIENTIFIC.fullmatch(pattern):
+        places = len(match[1] or "")
+        rounded = Context(places + 1, ROUND_HALF_UP).plus(Decimal(f"{number:.15g}"))
+        digits, _, exponent = f"{float(rounded):.{places}e}".partition("e")
+        return f"{digits}{match[2]}{int(exponent):+0{len(match[3]) + 1}d}"
+    if re.search(r"[0#][Ee][+-][0#]|\?/", pattern):
+        return Failure("#VALUE!", f'xlpricer cannot apply the format "{pattern:.40}": use 0.00E+00')
+    return None
+
+
+def as_text(value: Value) -> Value:
+    """Excel joins a number to text with 15 digits, where the engine would use 17."""
+    if not isinstance(value, float):
+        return value
+    text = f"{value + 0.0:.15G}"
+    plain = f"{Decimal(text):f}"
+    return plain if len(plain.lstrip("-")) <= _LONGEST_PLAIN_NUMBER else text

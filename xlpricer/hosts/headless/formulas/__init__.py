@@ -1,0 +1,1 @@
+"""From a formula as it is saved to one that the engine calculates as Excel would."""

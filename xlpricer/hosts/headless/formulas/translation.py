@@ -1,0 +1,287 @@
+"""Rewriting one formula for the engine.
+
+Names, tables, shared formulas and spill references become plain ranges. Calls to our functions,
+and to Excel's where the engine would differ, become calls to the helpers in `engine`.
+"""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from xlpricer.hosts.headless import engine
+from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, quoted
+from xlpricer.hosts.headless.book import Book, Entry, Formula
+from xlpricer.hosts.headless.formulas import functions
+from xlpricer.hosts.headless.formulas.references import Origin, is_cells, resolve
+from xlpricer.hosts.headless.formulas.syntax import (
+    MAX_LENGTH,
+    MAX_NESTING,
+    Call,
+    Expression,
+    Item,
+    Operator,
+    Reference,
+    Refusal,
+    parse,
+    split,
+)
+from xlpricer.limits import MAX_CELLS
+from xlpricer.sheet.catalogue import CATALOGUE
+from xlpricer.sheet.cells import SHEET_ROWS
+
+_COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
+
+
+class Term(NamedTuple):
+    """Part of a formula as the engine is to see it."""
+
+    text: str
+    may_be_array: bool = False
+    area: Area | None = None  # if it is a plain reference
+    clipped: bool = False  # to the rows in use
+
+
+@dataclass
+class Translation:
+    text: str = ""
+    areas: list[Area] = field(default_factory=list)  # every reference in the formula
+    calls: list[tuple[str, list[Term]]] = field(default_factory=list)  # to XLP_ functions
+    follows_layout: bool = False  # it must be made again when a spill changes size
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The cells that each formula fills at present, and each sheet's last row and column."""
+
+    filled: Mapping[Formula, Area]
+    last_used: Mapping[str, Position]
+
+
+class _Context(NamedTuple):
+    origin: Origin
+    arrays: bool  # False in an ordinary formula, where operators take one value from a range
+    one_value: bool  # a range here stands for its cell in the formula's own row or column
+    parent: str = ""
+    variables: frozenset[str] = frozenset()
+    depth: int = 0
+
+
+def unsupported(what: str) -> Refusal:
+    return Refusal(
+        "#NAME?", f"xlpricer cannot calculate {what}: recalculate in Excel or LibreOffice Calc"
+    )
+
+
+def translate(book: Book, layout: Layout, formula: Formula) -> tuple[Translation, Term]:
+    if formula.entry is Entry.DATA_TABLE:
+        raise unsupported("a what-if data table")
+    translator = _Translator(book, layout, formula)
+    origin = Origin(formula.saved.sheet, formula.saved.corner, formula.offset)
+    ordinary = formula.entry is Entry.SINGLE
+    term = translator.expression(parse(formula.text), _Context(origin, not ordinary, ordinary))
+    translator.result.text = term.text
+    return translator.result, term
+
+
+class _Translator:
+    def __init__(self, book: Book, layout: Layout, formula: Formula) -> None:
+        self.book, self.layout, self.formula = book, layout, formula
+        self.result = Translation()
+        self.expanded = 0
+
+    def expression(self, items: Expression, context: _Context) -> Term:
+        if len(items) == 1:
+            return self._item(items[0], context)
+        operators = {item.text for item in items if isinstance(item, Operator)}
+        if operators & {",", " "}:
+            raise unsupported("the union or intersection of ranges")
+        if operators == {":"}:
+            inner = context._replace(one_value=False)
+            return Term("".join(self._item(item, inner).text for item in items), True)
+        context = context._replace(one_value=not context.arrays, parent="")
+        for group in (_COMPARISONS, ("&",), ("+", "-", "*", "/", "^", "%")):
+            if operators.intersection(group):
+                terms = [self.expression(piece, context) for piece in split(items, *group)]
+                if group == ("&",):
+                    terms[::2] = map(_as_text, terms[::2])
+                return Term("".join(t.text for t in terms), any(t.may_be_array for t in terms))
+        if items[:1] == (Operator("@"),):
+            return self._call(Call("SINGLE", (items[1:],)), context)
+        if items:
+            raise unsupported("a LAMBDA that is called where it is written")
+        return Term("")
+
+    def _item(self, item: Item, context: _Context) -> Term:
+        if isinstance(item, Call):
+            return self._call(item, context)
+        if isinstance(item, Reference):
+            return self._reference(item.text, context)
+        return Term(item.text, item.text.startswith("{"))
+
+    def _reference(self, text: str, context: _Context) -> Term:
+        if text.upper() in context.variables:
+            return Term(text, True)
+        ends = text.split(":")
+        if len(ends) == 2 and "[" not in text and not is_cells(text) and "!" not in ends[1]:
+            return self.expression((Reference(ends[0]), Operator(":"), Reference(ends[1])), context)
+        found = resolve(self.book, text, context.origin)
+        if isinstance(found, str):
+            return self._name(text, found, context)
+        if len(found) == 1:
+            return self._area(found[0], context)
+        if context.parent not in functions.AGGREGATES:
+            raise unsupported(f"{text:.80}, which spans sheets, outside SUM and its like")
+        return Term(",".join(self._area(area, context).text for area in found), True)
+
+    def _name(self, name: str, definition: str, context: _Context) -> Term:
+        self.expanded += len(definition) + 1
+        if context.depth > MAX_NESTING or self.expanded > 16 * MAX_LENGTH:
+            raise Refusal("#NAME?", f"the name {name} refers to itself or to too many other names")
+        inner = _Context(
+            context.origin.within_name(), True, False, context.parent, depth=context.depth + 1
+        )
+        term = self.expression(parse(definition), inner)
+        if term.area:
+            return self._area(term.area, context) if context.one_value else term
+        return term._replace(text=f"({term.text})")
+
+    def _area(self, area: Area, context: _Context) -> Term:
+        if context.one_value and area.size > 1:
+            row = area.top if area.top == area.bottom else context.origin.cell[0]
+            column = area.left if area.left == area.right else context.origin.cell[1]
+            if not area.holds((row, column)):
+                return Term("#VALUE!")
+            area = Area(area.sheet, row, column, row, column)
+        whole, (rows, columns) = area, area.shape
+        vast = rows == SHEET_ROWS or columns == SHEET_COLUMNS or area.size > MAX_CELLS
+        if vast and context.parent not in (*functions.NEED_BLANKS, "ROWS", "COLUMNS"):
+            self.result.follows_layout = True
+            last_row, last_column = self.layout.last_used[area.sheet]
+            if rows > SHEET_COLUMNS:
+                area = area._replace(bottom=max(area.top, min(area.bottom, last_row)))
+            if columns == SHEET_COLUMNS or area.size > MAX_CELLS:
+                area = area._replace(right=max(area.left, min(area.right, last_column)))
+        self.result.areas.append(area)
+        return Term(f"{quoted(area.sheet)}!{area.name}", area.size > 1, area, area != whole)
+
+    def _call(self, call: Call, context: _Context) -> Term:
+        name, context = call.name, context._replace(depth=context.depth + 1)
+        if not name:
+            if len(call.arguments) != 1:
+                raise unsupported("the union of ranges")
+            term = self.expression(call.arguments[0], context)
+            return term if term.area else term._replace(text=f"({term.text})")
+        if name in ("LET", "LAMBDA"):
+            declared = call.arguments[: -1 : 2 if name == "LET" else 1]
+            names = {i.text.upper() for each in declared for i in each if isinstance(i, Reference)}
+            context = context._replace(variables=context.variables | names)
+        known = len(self.result.areas)
+        terms = [
+            self.expression(argument, _argument_context(name, index, context))
+            for index, argument in enumerate(call.arguments)
+        ]
+        if name in CATALOGUE:
+            self.result.calls.append((name, terms))
+            number = str(len(self.result.calls) - 1)
+            return Term(
+                engine.call(
+                    engine.OURS, engine.OWN_NUMBER, number, *(t.text or '""' for t in terms)
+                ),
+                True,
+            )
+        if term := self._about_cells(name, terms, context):
+            if not term.area and all(each.area for each in terms):
+                del self.result.areas[known:]  # their values are not read
+            return term
+        if name not in context.variables:
+            _check_known(name)
+        if name in ("SUBTOTAL", "AGGREGATE"):
+            self._check_subtotal(name, terms)
+        return _built_in(name, terms)
+
+    def _about_cells(self, name: str, terms: list[Term], context: _Context) -> Term | None:
+        """Functions of where cells are, which the engine gets wrong for ranges."""
+        if name in ("ROW", "COLUMN") and not terms:
+            terms = [Term("", area=self.formula.saved)]
+            if self.formula.entry is not Entry.FIXED:
+                return Term(str(context.origin.cell[name == "COLUMN"]))
+        if len(terms) != 1:
+            return None
+        text, area = terms[0].text, terms[0].area
+        if name == "SINGLE":
+            one = context._replace(one_value=True)
+            return self._area(area, one) if area else Term(engine.call(engine.FIRST, text))
+        if name == "ANCHORARRAY":
+            self.result.follows_layout = True
+            anchor = area and self.book.sheet(area.sheet).formulas.get(area.corner)
+            return self._area(self.layout.filled[anchor], context) if anchor else Term("#REF!")
+        if name in ("ROWS", "COLUMNS") and area:
+            return Term(str(area.shape[name == "COLUMNS"]))
+        if name not in ("ROW", "COLUMN"):
+            return None
+        across = name == "COLUMN"
+        first = str(area.corner[across]) if area else f"{name}({text})"
+        count = str(area.shape[across]) if area else f"{name}S({text})"
+        if count == "1" or not context.arrays:
+            return Term(first)
+        return Term(
+            f"SEQUENCE(1,{count},{first})" if across else f"SEQUENCE({count},1,{first})", True
+        )
+
+    def _check_subtotal(self, name: str, terms: list[Term]) -> None:
+        for area in (term.area for term in terms[1:] if term.area and term.area.size > 1):
+            sheet = self.book.sheet(area.sheet)
+            hidden = sheet.hidden_rows
+            inner = (
+                sheet.formulas[p].text.upper() for p in area.positions() if p in sheet.formulas
+            )
+            if bisect_left(hidden, area.top) < bisect_left(hidden, area.bottom + 1) or any(
+                "SUBTOTAL(" in text or "AGGREGATE(" in text for text in inner
+            ):
+                raise unsupported(f"{name} over hidden rows or other subtotals")
+
+
+def _argument_context(name: str, index: int, context: _Context) -> _Context:
+    if index in functions.ONE_VALUE_ARGUMENTS.get(name, ()) or (name, index) == ("IF", 0):
+        return context._replace(one_value=not context.arrays, parent="")
+    if name in functions.SELECTORS:
+        return context._replace(parent="")
+    keeps_mode = name in functions.AGGREGATES
+    return context._replace(arrays=context.arrays or not keeps_mode, one_value=False, parent=name)
+
+
+def _built_in(name: str, terms: list[Term]) -> Term:
+    if name in ("CONCATENATE", "CONCAT", "TEXTJOIN"):
+        first = 2 if name == "TEXTJOIN" else 0
+        terms = [*terms[:first], *map(_as_text, terms[first:])]
+    watched = functions.ONE_VALUE_ARGUMENTS.get(name, ())
+    arrays = [index for index, term in enumerate(terms) if term.may_be_array and index in watched]
+    if arrays or name == "TEXT":
+        given = (term.text or "0" for term in terms)
+        return Term(engine.call(engine.EACH, f'"{name}"', *given), bool(arrays))
+    if name in functions.SELECTORS:
+        array = any(term.may_be_array for term in terms)
+    elif name == "INDEX":
+        source = terms[0].area if terms else None
+        whole_row = len(terms) == 2 and not (source and 1 in source.shape)
+        array = whole_row or any(term.text in ("", "0") for term in terms)
+    else:
+        array = name == "XLOOKUP" or not (watched or name in functions.ONE_VALUE_RESULT)
+    return Term(engine.call(name, *(term.text for term in terms)), array)
+
+
+def _as_text(term: Term) -> Term:
+    if term.text.startswith('"') and term.text.count('"') == 2 and term.text.endswith('"'):
+        return term
+    return Term(engine.call(engine.AS_TEXT, term.text or '""'), term.may_be_array)
+
+
+def _check_known(name: str) -> None:
+    if name.startswith("XLP_"):
+        near = get_close_matches(name, CATALOGUE, 1)
+        cure = f"did you mean {near[0]}?" if near else "`xlpricer functions` lists them"
+        raise Refusal("#NAME?", f"there is no function {name:.60}: {cure}")
+    if name in functions.WITHHELD or not engine.knows(name):
+        raise unsupported(f"the function {name:.60}")

@@ -1,0 +1,1 @@
+"""Reading an .xlsx file, and patching its cached values in place."""

@@ -139,7 +139,7 @@ class _Search:
 
     def _back_away(self, rows: Indices, step: Array, sided: Indices, refused: Array) -> None:
         """Treat a refusal on one side as a bound there. Otherwise come closer."""
-        above, below = refused[:, ::2].any(axis=1), refused[:, 1::2].any(axis=1)
+        above, below = refused.reshape(-1, 3, 2).sum(axis=1).T > 0
         is_bound = (sided == 0) & (above != below)
         self.room[above[is_bound].astype(np.intp), rows[is_bound]] = 0
         rows, step = rows[~is_bound], abs(step[~is_bound])
@@ -152,9 +152,7 @@ class _Search:
         slope = np.einsum("ij,ij->i", changes, _SLOPE[sided]) / step
         terms = abs(np.einsum("ij,ikj->ik", changes, _LAST_TERMS[sided])).sum(axis=1)
         residual = terms / (gain * size)
-        # A small residual that a shorter step did not reduce shows the function's true noise.
-        stuck = (residual > self.last_residual[rows] / 4) & (residual < _NOISIEST_ROUNDING)
-        noise = self.noise[rows] = np.maximum(self.noise[rows], np.where(stuck, residual, 0))
+        noise = self._learn_noise(rows, residual)
         is_flat = abs(changes).max(axis=1) <= 2 * _ROUNDING * size
         error = np.where(is_flat, 0, np.maximum(2 * terms, gain * noise * size) / length)
 
@@ -162,13 +160,21 @@ class _Search:
         is_sound = error <= np.maximum(wanted, accuracy.floor * size / self.scale[rows])
         better = is_sound & (error < self.error[rows])
         self.error[rows[better]] = error[better]
-        self.slope[rows[better]] = np.where(is_flat | (abs(slope) <= error), 0, slope)[better]
+        self.slope[rows[better]] = np.where(is_flat | (abs(slope) <= 4 * error), 0, slope)[better]
 
         is_curved = residual > 4 * noise
         self.last_residual[rows] = np.where(is_curved, residual, np.inf)
         is_open = self._next_step(rows, length, is_curved, error / wanted)
         is_settled = error <= wanted if accuracy.insists else is_sound
         return rows[is_open & ~is_settled]
+
+    def _learn_noise(self, rows: Indices, residual: Array) -> Array:
+        """A small residual that a shorter step did not reduce was noise, not curvature."""
+        is_noise = (residual > self.last_residual[rows] / 8) & (residual < _NOISIEST_ROUNDING)
+        noisy = rows[is_noise]
+        self.noise[noisy] = np.maximum(residual[is_noise], self.last_residual[noisy])
+        self.too_long[noisy] = _LONGEST_STEP * self.scale[noisy]
+        return self.noise[rows]
 
     def _next_step(self, rows: Indices, length: Array, is_curved: Array, excess: Array) -> Array:
         """Narrow the bracket of steps. Returns where an untried step is left in it."""

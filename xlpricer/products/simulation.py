@@ -21,7 +21,7 @@ from xlpricer.products.simulation_plan import (
 from xlpricer.products.simulation_run import Run
 
 CONTROLS = ("on", "off")
-_MOST_RUNS = 10_000
+_MOST_RUNS = 2000
 
 
 class Estimate(NamedTuple):

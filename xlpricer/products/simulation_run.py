@@ -152,5 +152,5 @@ class Run:
             )
         raise ExplosionError(
             f"{found}, where moment {2 * power:g} of {subject} explodes, so a simulation has no "
-            f"standard error: use the pricer itself, or {cure}"
+            f"standard error: {cure}, or call the pricer itself"
         )

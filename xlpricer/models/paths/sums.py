@@ -17,6 +17,7 @@ from xlpricer.models.paths.scheme import Scheme
 from xlpricer.models.paths.stochastic_volatility import GaussianBridge, PoissonGamma
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.schwartz import Schwartz
+from xlpricer.models.stochastic_volatility import StochasticVolatility
 
 # Small enough to stay in the processor's cache. Changing it changes every seeded result.
 PATHS_AT_ONCE = 8192
@@ -34,20 +35,17 @@ class PathSums(NamedTuple):
 def scheme_for(
     model: Model, sampling: Sampling, scheme: str = "accurate", substeps: int | None = None
 ) -> Scheme[Any]:
-    kind: type[Scheme[Any]]
-    if not isinstance(model, GaussianModel):
+    if isinstance(model, StochasticVolatility):
         accurate = PoissonGamma if isinstance(model, Heston) else GaussianBridge
-        kind = Euler if scheme == "euler" else accurate
-    elif scheme == "euler":
+        return (Euler if scheme == "euler" else accurate)(model, sampling, substeps)
+    if scheme == "euler":
         raise InputError(
             'scheme is "euler": that is for SchobelZhu and Heston, '
             f"so leave it out for {type(model).__name__}, whose steps are exact"
         )
-    elif isinstance(model, Schwartz) and sampling.law == "exact":
-        kind = RevertingReturns
-    else:
-        kind = IndependentReturns
-    return kind(model, sampling, substeps)
+    assert isinstance(model, GaussianModel)
+    is_reverting = isinstance(model, Schwartz) and sampling.law == "exact"
+    return (RevertingReturns if is_reverting else IndependentReturns)(model, sampling)
 
 
 def simulate(

@@ -1,6 +1,8 @@
 """What models with normal log returns share."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +11,10 @@ from xlpricer.errors import require
 from xlpricer.models.base import Model
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics.chisq_sum import ChiSquareSum
+from xlpricer.numerics.discrete.bromwich import Transform
+from xlpricer.numerics.discrete.independent import IndependentTransform
+from xlpricer.numerics.discrete.operator import Resolution
+from xlpricer.numerics.discrete.refined_law import RefinedLaw
 from xlpricer.numerics.elementary import log, normal_moment
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import expm1_moment
@@ -85,4 +91,14 @@ class GaussianModel(Model):
         if sampling.continuous:
             return PointLaw(self.quadratic_variation(sampling))
         means, variances, counts = self._return_laws(sampling)
-        return ChiSquareSum(variances, counts, counts * means**2)
+        if sampling.returns == "log":
+            return ChiSquareSum(variances, counts, counts * means**2)
+        return self._simple_law(
+            sampling, partial(IndependentTransform, means[0], variances[0], counts)
+        )
+
+    def _simple_law(
+        self, sampling: Sampling, transform_at: Callable[[Resolution], Transform]
+    ) -> Law:
+        mean = self.simple_return_moments(sampling, 2)[0]
+        return RefinedLaw(transform_at, mean, int(sampling.periods[0]))

@@ -12,7 +12,6 @@ from xlpricer.models.sampling import Sampling
 from xlpricer.models.stochastic_volatility import StochasticVolatility
 from xlpricer.numerics import riccati
 from xlpricer.numerics.elementary import exp, log1p
-from xlpricer.numerics.polynomial_process import Term
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,13 @@ class SchobelZhu(StochasticVolatility):
     def initial_state(self) -> Floats:
         return self.vol0
 
-    def _state_terms(self) -> list[Term]:
-        return [Term(self.sigma**2 / 2, 0, 0, 2)]
+    def _state_range(self, times: Array, reach: float) -> tuple[float, float]:
+        mean, variance = self.state_moments(times)
+        margin = reach * np.sqrt(2 * variance) + 1e-3 * mean
+        return (mean - margin).min(), (mean + margin).max()
+
+    def _stretch(self, variance: float) -> tuple[float, float]:
+        return 0.0, 2 * np.sqrt(variance)
 
     def state_moments(self, time: Floats) -> tuple[Floats, Floats]:
         """The mean and variance of the volatility: Zhang (2.14)."""

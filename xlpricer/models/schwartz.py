@@ -1,6 +1,7 @@
 """Schwartz's one-factor model: dS = kappa (mu - risk_premium - ln S) S dt + sigma S dW."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling
 from xlpricer.numerics.ar1_squares import Ar1Squares
 from xlpricer.numerics.chisq_sum import ChiSquareSum
+from xlpricer.numerics.discrete.operator import Coefficients, Diffusion, OperatorTransform
 from xlpricer.numerics.elementary import exp, log
 from xlpricer.numerics.law import Law
 
@@ -66,8 +68,15 @@ class Schwartz(GaussianModel):
         return super().law_groups(sampling)
 
     def variance_law(self, sampling: Sampling) -> Law:
-        if sampling.continuous or sampling.law == "independent":
+        simple = sampling.returns == "simple"
+        if (
+            sampling.continuous
+            or sampling.law == "independent"
+            or (simple and sampling.law != "exact")
+        ):
             return super().variance_law(sampling)
+        if simple:
+            return self._simple_law(sampling, partial(OperatorTransform, self._diffusion(sampling)))
         step, periods, twice = sampling.step, sampling.periods, 2 * self.kappa
         first_mean, variance = self.return_law(sampling, 0.0)
         if sampling.law == "constant":
@@ -82,4 +91,38 @@ class Schwartz(GaussianModel):
             first_mean,
             self.log_price_variance(sampling.start),
             self.squared_log_returns(sampling),
+        )
+
+    def _diffusion(self, sampling: Sampling) -> Diffusion:
+        """The first element's dynamics, with the change in log price since today as the state."""
+        model, terms = self.take(0), sampling.take(0)
+        kappa, variance = model.kappa, model.sigma**2
+        times = (terms.start + terms.maturity) * np.linspace(0, 1, 41) ** 2
+        path = model.initial_drift * reverted_time(kappa, times)
+        spread = np.sqrt(2 * model.log_price_variance(times))
+        means, variances = model.return_law(terms, np.array([0, terms.periods - 1]))
+        carry, deviation = means.mean(), np.sqrt(variances.max())
+
+        def coefficients(state: Array) -> Coefficients:
+            drift, noise = model.initial_drift - kappa * state, np.full(len(state), variance)
+            return Coefficients(drift, noise, drift - carry / terms.step, noise, noise)
+
+        def return_range(reach: float) -> tuple[float, float]:
+            margin = deviation * np.sqrt(2 * (reach**2 + np.log(terms.periods)))
+            return means.min() - margin, means.max() + margin
+
+        return Diffusion(
+            coefficients,
+            0.0,
+            terms.start,
+            terms.step,
+            int(terms.periods),
+            True,
+            carry,
+            lambda reach: ((path - reach * spread).min(), (path + reach * spread).max()),
+            return_range,
+            centre=0.0,
+            width=100 * (spread[-1] + abs(path[-1])),
+            widest_panel=4 / (deviation + abs(means[0] - means[1])),
+            least_deviation=np.sqrt(model.log_price_variance(terms.step)),
         )

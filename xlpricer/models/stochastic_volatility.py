@@ -3,20 +3,22 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
 
 from xlpricer import checks
 from xlpricer.arrays import Array, Floats, Indices
-from xlpricer.errors import ExplosionError, NoMethodError, require
+from xlpricer.errors import ExplosionError, require
 from xlpricer.models.base import NUMERICAL_NOISE, Model
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics import riccati
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.differences import central_moments
+from xlpricer.numerics.discrete.operator import Coefficients, Diffusion, OperatorTransform
+from xlpricer.numerics.discrete.refined_law import RefinedLaw
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import shifted_moment
 from xlpricer.numerics.polynomial_process import PolynomialProcess, Term, monomials
@@ -50,8 +52,12 @@ class StochasticVolatility(Model):
     def initial_state(self) -> Floats: ...
 
     @abstractmethod
-    def _state_terms(self) -> list[Term]:
-        """The generator's terms for the state's noise and for its covariance with the price."""
+    def _state_range(self, times: Array, reach: float) -> tuple[float, float]:
+        """Where the state lies at these times, but for a probability of about exp(-reach^2)."""
+
+    @abstractmethod
+    def _stretch(self, variance: float) -> tuple[float, float]:
+        """The centre and width of the collocation grid, given the average variance."""
 
     @abstractmethod
     def log_transform(self, pull: Array, source: Array, time: Array, start: Array) -> Array:
@@ -139,7 +145,7 @@ class StochasticVolatility(Model):
                 Term(model.kappa * model.theta, 0, 0, 1),
                 Term(-model.kappa, 1, 0, 1),
                 Term(model.rho * model.sigma, 1, 1, 1),
-                *model._state_terms(),
+                Term(model.sigma**2 / 2, 2 - self.STATE_POWER, 0, 2),
             ]
             result[rows] = compute(PolynomialProcess(terms, order, self.STATE_POWER), rows)
         return result
@@ -176,10 +182,63 @@ class StochasticVolatility(Model):
 
     def variance_law(self, sampling: Sampling) -> Law:
         if not sampling.continuous:
-            raise NoMethodError("no method yet")
+            return self._discrete_law(sampling)
         if self.law_groups(sampling)[0]:
             return PointLaw(self.quadratic_variation(sampling))
         return IntegratedVariance(self, sampling)
+
+    def _discrete_law(self, sampling: Sampling) -> Law:
+        simple = sampling.returns == "simple"
+        mean = (self.simple_return_moments if simple else self.log_return_moments)(sampling, 2)
+        model, terms = self.take(0), sampling.take(0)
+        variance = model.quadratic_variation(terms) / terms.maturity
+        if variance == 0:
+            return PointLaw(mean)
+        times = (terms.start + terms.maturity) * np.linspace(0, 1, 41) ** 2
+        carry = (model.rate - model.dividend) * terms.step
+        diffusion = Diffusion(
+            model._coefficients,
+            model.initial_state,
+            terms.start,
+            terms.step,
+            int(terms.periods),
+            simple,
+            carry,
+            partial(model._state_range, times),
+            model._return_range(terms, variance, carry),
+            *model._stretch(variance),
+        )
+
+        def check_moment(order: float) -> None:
+            if simple and order > 1:
+                self.check_return_moment(sampling, 2 * order)
+
+        return RefinedLaw(
+            partial(OperatorTransform, diffusion), mean[0], diffusion.count, check_moment
+        )
+
+    def _coefficients(self, state: Array) -> Coefficients:
+        variance = state**self.STATE_POWER
+        noise = self.sigma**2 * state ** (2 - self.STATE_POWER)
+        drift = self.kappa * (self.theta - state)
+        return Coefficients(drift, noise, -variance / 2, variance, self.rho * self.sigma * state)
+
+    def _return_range(
+        self, sampling: Sampling, variance: float, carry: float
+    ) -> Callable[[float], tuple[float, float]]:
+        """Chernoff's bound on every period's log return."""
+        powers = np.geomspace(1e-3, 100, 80) / np.sqrt(variance * sampling.step)
+        tilted = self._tilted(np.array([-powers, powers])[..., None])
+        starts = sampling.start + np.linspace(0, sampling.maturity - sampling.step, 5)
+        exponents = self.log_transform(*tilted, sampling.step, starts).real
+        finite = sampling.step < self.time_to_explode(*tilted, starts)
+        exponents = np.where(finite, exponents, np.inf).max(axis=2) + np.log(sampling.periods)
+
+        def return_range(reach: float) -> tuple[float, float]:
+            down, up = np.fmin.reduce((exponents + reach**2) / powers, axis=1)
+            return carry - down, carry + up
+
+        return return_range
 
 
 class IntegratedVariance(AnalyticLaw):

@@ -43,6 +43,14 @@ class Law(ABC):
     def log_moment(self, which: Indices, order: float) -> Array:
         """The logarithm of E[X^order], which may itself lie beyond the range of a float."""
 
+    def root_mean_for_parity(self, which: Indices, shift: Array) -> Array:
+        """`root_mean` to the accuracy of an option, which is a small part of it."""
+        return self.root_mean(which, shift)
+
+    def rough_density(self, which: Indices, x: Array) -> Array:
+        """`density`, where a slope for Newton's method is all that is wanted."""
+        return self.density(which, x)
+
     def density_at_zero(self, which: Indices) -> Array:
         return np.zeros(len(which))
 
@@ -76,7 +84,7 @@ class Law(ABC):
         if (inside := level > 0).any():
             values[inside] = self.outer_root_option(which[inside], level[inside], shift[inside])
         if (other := (level >= self.mean[which]) != call).any():
-            forward = self.root_mean(which[other], shift[other]) - strike[other]
+            forward = self.root_mean_for_parity(which[other], shift[other]) - strike[other]
             values[other] += forward if call else -forward
         return np.maximum(values, 0)
 
@@ -96,7 +104,7 @@ class Law(ABC):
             excess = sign[live] * (np.log(tail) - target[live])
             high[live] = np.where(excess > 0, log_x[live], high[live])
             low[live] = np.where(excess > 0, low[live], log_x[live])
-            newton = log_x[live] - excess * tail / (x * self.density(which[live], x))
+            newton = log_x[live] - excess * tail / (x * self.rough_density(which[live], x))
             done = abs(excess) < self.QUANTILE_TOLERANCE
             result[live[done]] = np.exp(newton[done])
             inside = (newton > low[live]) & (newton < high[live])

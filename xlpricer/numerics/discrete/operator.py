@@ -1,0 +1,179 @@
+"""E[exp(-s * sum of squared returns)] as a power of the one-period operator.
+
+On a collocation grid, g -> E[exp(i u r) g(next state) | state] is the exponential of a matrix.
+Integrating it against the Fourier transform of exp(-s R^2) gives the one-period operator, and
+repeated squaring takes that over all the periods.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpricer.arrays import Array
+from xlpricer.limits import checkpoint
+from xlpricer.numerics.batches import chunks
+from xlpricer.numerics.discrete.collocation import Grid
+from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
+from xlpricer.numerics.discrete.panels import density_weights, panel_nodes
+
+_MOST_OPERATOR_ENTRIES = 2**23
+_ENTRIES_AT_ONCE = 2**18
+_DECAYED = 1e-13
+
+
+class Coefficients(NamedTuple):
+    """Instantaneous means and covariances, per year, at each value of the state."""
+
+    state_drift: Array
+    state_variance: Array
+    return_drift: Array
+    return_variance: Array
+    covariance: Array
+
+
+@dataclass(frozen=True)
+class Diffusion:
+    """A state that drives log returns, observed `count` times after a `delay`."""
+
+    coefficients: Callable[[Array], Coefficients]
+    start: float
+    delay: float
+    step: float
+    count: int
+    simple: bool
+    carry: float  # a constant part of each return, left out of `coefficients`
+    # Given r, the states and log returns that hold all but about exp(-r^2) of the probability.
+    state_range: Callable[[float], tuple[float, float]]
+    return_range: Callable[[float], tuple[float, float]]
+    centre: float
+    width: float
+    widest_panel: float = math.inf
+    least_deviation: float = 0.0  # of a return, whatever the state
+
+
+class Resolution(NamedTuple):
+    states: int
+    panel_nodes: int
+    reach: float
+
+
+class OperatorTransform:
+    def __init__(self, diffusion: Diffusion, resolution: Resolution) -> None:
+        self.diffusion, self._panel_size = diffusion, resolution.panel_nodes
+        low, high = diffusion.state_range(resolution.reach)
+        grid = Grid(low, high, diffusion.centre, diffusion.width, resolution.states)
+        at = diffusion.coefficients(grid.nodes)
+        # At each end the state stops diffusing and cannot drift out. Reflecting it instead leaves
+        # a boundary layer, which costs a hundredfold in accuracy where the drift is strong.
+        drift, noise, first = at.state_drift.copy(), at.state_variance.copy(), grid.derivative
+        drift[0], drift[-1], noise[[0, -1]] = max(drift[0], 0), min(drift[-1], 0), 0
+        generator = drift[:, None] * first + noise[:, None] / 2 * (first @ first)
+        self._generator = generator * diffusion.step
+        self._linear = (at.covariance[:, None] * first + np.diag(at.return_drift)) * diffusion.step
+        self._quadratic = np.diag(at.return_variance / 2) * diffusion.step
+        self._transition = _conserving(_expm(self._generator))
+        self._start = grid.interpolation(diffusion.start)
+        if diffusion.delay:
+            self._start = self._start @ _conserving(_expm(generator * diffusion.delay))
+        self._core = diffusion.return_range(resolution.reach + 1)
+        first = 8 / (self._core[1] - self._core[0])
+        self._edges = [0.0, min(first, diffusion.widest_panel)]
+        self._panels: list[Array] = []
+        self._has_decayed = False
+        self._highest = math.inf
+        if diffusion.least_deviation:  # the state's own wave numbers shift the Gaussian cut-off
+            shift = resolution.states / (high - low)
+            self._highest = 2 * resolution.reach / diffusion.least_deviation + shift
+
+    def __call__(self, s: Array, degree: int = 0) -> Array:
+        """E[X^degree exp(-s X)] / degree!, for values of s of similar size with Re s >= 0."""
+        kernel = Kernel(s, degree, self.diffusion.simple, self._core)
+        edges, operators = self._panels_up_to(min(kernel.bandwidth, self._highest))
+        weights = self._weights(kernel, edges)
+        size = len(self._start)
+        result = np.empty(len(s), s.dtype)
+        for rows in chunks(np.arange(len(s)), max(1, _ENTRIES_AT_ONCE // size**2 // (degree + 1))):
+            checkpoint()
+            part = weights[:, rows].reshape(-1, len(operators))
+            period = (
+                part.real @ operators + 1j * (part.imag @ operators)
+                if s.dtype.kind == "c"
+                else part @ operators
+            )
+            period = period.reshape(degree + 1, len(rows), size, size)
+            if kernel.less_one:
+                period[0] += self._transition
+            result[rows] = _applied_power(period, self.diffusion.count)[..., 0] @ self._start
+        return result
+
+    def _panels_up_to(self, frequency: float) -> tuple[Array, Array]:
+        """Panel edges, and the real and imaginary part of each node's matrix as flat rows."""
+        while self._edges[len(self._panels)] < frequency and not self._has_decayed:
+            self._add_panel()
+        count = min(len(self._panels), int(np.searchsorted(self._edges, frequency)))
+        return np.array(self._edges[: count + 1]), np.concatenate(self._panels[:count])
+
+    def _add_panel(self) -> None:
+        checkpoint()
+        if (
+            len(self._panels) + 1
+        ) * self._panel_size * self._generator.size > _MOST_OPERATOR_ENTRIES:
+            raise TooFineError
+        low, high = self._edges[-2:]
+        u = panel_nodes(low, high, self._panel_size)[:, None, None]
+        matrices = _expm(self._generator + 1j * u * self._linear - u**2 * self._quadratic)
+        flat = matrices.reshape(len(u), 1, -1)
+        self._panels.append(np.concatenate([flat.real, -flat.imag], axis=1).reshape(2 * len(u), -1))
+        self._edges.append(high + min(high, self.diffusion.widest_panel))
+        self._has_decayed = abs(matrices[-1].sum(axis=1)).max() < _DECAYED
+
+    def _weights(self, kernel: Kernel, edges: Array) -> Array:
+        returns = kernel.grid(edges[-1])
+        spacing = (returns[-1] - returns[0]) / (len(returns) - 1)
+        columns = 2 * self._panel_size * (len(edges) - 1)
+        total = np.zeros((kernel.degree + 1, len(kernel.s), columns), kernel.s.dtype)
+        for rows in chunks(
+            np.arange(len(returns)), _ENTRIES_AT_ONCE // max(columns, total[..., 0].size)
+        ):
+            checkpoint()
+            density = density_weights(edges, self._panel_size, returns[rows] - self.diffusion.carry)
+            values, density = kernel.values(returns[rows]), density.view(float)
+            total += values.real @ density
+            if values.dtype.kind == "c":
+                total += 1j * (values.imag @ density)
+        return total * spacing
+
+
+def _expm(matrices: Array) -> Array:
+    from scipy.linalg import expm
+
+    return expm(matrices)
+
+
+def _conserving(transition: Array) -> Array:
+    """Rows that sum to 1 exactly, since any leak is multiplied by the number of periods."""
+    return transition + np.diag(1 - transition.sum(axis=1))
+
+
+def _applied_power(series: Array, count: int) -> Array:
+    """The last Taylor coefficient of (matrix series)^count applied to a vector of ones."""
+    vector = np.zeros((*series.shape[:-1], 1), series.dtype)
+    vector[0] = 1
+    while count > 4:  # the last few squarings cost more than they save
+        if count & 1:
+            vector = _product(series, vector)
+        series, count = _product(series, series), count >> 1
+    for _ in range(count):
+        vector = _product(series, vector)
+    return vector[-1]
+
+
+def _product(left: Array, right: Array) -> Array:
+    """Of two power series with matrix coefficients, truncated."""
+    result = left[0] @ right
+    for degree in range(1, len(left)):
+        result[degree:] += left[degree] @ right[:-degree]
+    return result

@@ -1,3 +1,122 @@
-from xlpricer.sheet.declaration import Function
+"""Calibration to a history of prices."""
 
-FUNCTIONS: tuple[Function, ...] = ()
+from typing import Any
+
+from xlpricer.errors import WrongKindError, show
+from xlpricer.market.calibration import calibrate, calibration_report, calibration_residuals
+from xlpricer.market.dates import DATE_ORDERS, to_serials
+from xlpricer.market.prices import NON_POSITIVE
+from xlpricer.sheet import kinds
+from xlpricer.sheet.cells import Cell, Grid, PassedInError, split_error, without_blank_tail
+from xlpricer.sheet.declaration import Argument, Function, Result
+
+
+class PriceRange(kinds.Range):
+    """Prices, with or without dates. An error cell stays an error, and its row is named."""
+
+    def read(self, name: str, rows: Grid) -> Grid:
+        rows = without_blank_tail(rows)
+        for number, row in enumerate(rows, 1):
+            for cell in row:
+                if found := split_error(cell):
+                    code, reason = found
+                    cure = "correct it, or clear it to skip that day"
+                    raise PassedInError(
+                        name, code, reason or f"row {number} of {name} holds {code}: {cure}"
+                    )
+        return rows
+
+
+class _NumberOrText(kinds.Text):
+    """A cell that the core reads for itself, such as a date or the name of a column."""
+
+    def read(self, name: str, cell: Cell) -> kinds.Reading:
+        if isinstance(cell, bool) or not (
+            isinstance(cell, str | int | float) or hasattr(cell, "year")
+        ):
+            raise WrongKindError(f"{name} is {show(cell)}: give a number or text")
+        return cell, ()
+
+
+PRICE_RANGE = PriceRange()
+_NUMBER_OR_TEXT = _NumberOrText()
+
+_ARGUMENTS = (
+    Argument(
+        "prices",
+        "Prices, oldest first, or dates and prices in any order. Headers and blanks may stay in.",
+        PRICE_RANGE,
+    ),
+    Argument(
+        "periods_per_year",
+        "Prices in a year. Default: 252, unless the dates show otherwise (52 if weekly).",
+        kinds.NON_ZERO,
+        None,
+    ),
+    Argument(
+        "date_order",
+        'How to read text dates such as 01/02/2024: "dmy", "mdy" or "ymd".',
+        kinds.Keyword(DATE_ORDERS),
+        None,
+    ),
+    Argument(
+        "column",
+        "The column of prices, by its heading or its number within the range.",
+        _NUMBER_OR_TEXT,
+        None,
+    ),
+    Argument(
+        "decimal_mark", 'How to read text such as 1,234: "point" or "comma".', kinds.TEXT, None
+    ),
+    Argument(
+        "non_positive",
+        'What to do with a price of zero or less: "refuse" or "skip".',
+        kinds.Keyword(NON_POSITIVE),
+        "refuse",
+    ),
+    Argument("first_date", "The first day, month or year to use.", _NUMBER_OR_TEXT, None),
+    Argument("last_date", "The last day, month or year to use.", _NUMBER_OR_TEXT, None),
+)
+_MONTHLY = "{60;63;67;66;69;65;62;58;57;60;59;62;64},12"
+
+
+def _report(**arguments: Any) -> Grid:
+    return calibration_report(**arguments).rows()
+
+
+def _residuals(**arguments: Any) -> Grid:
+    columns = calibration_residuals(**arguments)
+    if columns["date"].dtype.kind == "M":
+        columns["date"] = to_serials(columns["date"])
+    first, *rest = map(list, zip(*(values.tolist() for values in columns.values()), strict=True))
+    return [list(columns), first[:2], *rest]
+
+
+FUNCTIONS = (
+    Function(
+        "XLP_CALIBRATE",
+        "The Schwartz model fitted to a history of prices. Its spot is the latest price.",
+        _ARGUMENTS,
+        calibrate,
+        f"=XLP_CALIBRATE({_MONTHLY})",
+        vectorised=False,
+    ),
+    Function(
+        "XLP_CALIBRATION_REPORT",
+        "The estimates of XLP_CALIBRATE with standard errors, half-life, a bias-corrected kappa, "
+        "warnings, and a note of every row left out.",
+        _ARGUMENTS,
+        _report,
+        f"=XLP_CALIBRATION_REPORT({_MONTHLY})",
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_CALIBRATION_RESIDUALS",
+        "A row for each price that XLP_CALIBRATE uses: date, price, fitted price, residual of the "
+        "log price, and that residual in standard deviations.",
+        _ARGUMENTS,
+        _residuals,
+        f"=XLP_CALIBRATION_RESIDUALS({_MONTHLY})",
+        Result.TABLE,
+    ),
+)

@@ -1,0 +1,147 @@
+"""What each column of a table holds, judged from a sample of its cells and from its heading."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from xlpricer.errors import LimitError, show
+from xlpricer.market.date_spellings import is_plain_number, spelling
+from xlpricer.market.dates import is_blank
+from xlpricer.market.prices.headings import CALENDAR, Role, role_of
+from xlpricer.market.prices.numbers import is_number, is_placeholder, readings
+from xlpricer.market.prices.table import Table, spread
+
+MAX_COLUMNS = 1000
+DATE_SHAPE = re.compile(r"\d{1,4} ?([-/.]) ?\w{1,9} ?\1 ?\d|\d{4}-\d|\d\d?[ -]?[^\W\d]{3,9}\b")
+_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?", re.IGNORECASE)
+_FEWEST = 4
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    cells: list[Any]  # a sample, without placeholders
+    headings: list[str] = field(default_factory=list)  # the one nearest to the data first
+
+    @property
+    def heading(self) -> str:
+        return self.headings[0] if self.headings else ""
+
+    @property
+    def title(self) -> str:
+        """The column as a message names it."""
+        return show(self.heading) if self.heading else f"column {self.index + 1}"
+
+    @property
+    def role(self) -> Role:
+        roles = (role_of(heading) for heading in self.headings)
+        return next((role for role in roles if role is not Role.UNKNOWN), Role.UNKNOWN)
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        both = (readings(cell) for cell in self.cells if is_number(cell))
+        return [point if point == point else comma for point, comma in both]
+
+    @cached_property
+    def written_dates(self) -> int:
+        """How many cells are dates, and could be nothing else."""
+        return sum(not is_plain_number(cell) and bool(spelling(cell)) for cell in self.cells)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self._most(len(self.numbers))
+
+    @property
+    def has_written_dates(self) -> bool:
+        return self._most(self.written_dates)
+
+    @cached_property
+    def may_be_serials(self) -> bool:
+        """Whether its numbers are in the range of dates, and whole or in sequence."""
+        if not self.is_numeric or sum(map(bool, map(spelling, self.numbers))) < 0.9 * len(
+            self.numbers
+        ):
+            return False
+        return self.is_in_sequence or not np.any(np.mod(self.numbers, 1))
+
+    @property
+    def is_in_sequence(self) -> bool:
+        steps = np.diff(self.numbers)
+        return bool(min((steps > 0).sum(), (steps < 0).sum()) <= len(steps) / 10)
+
+    @property
+    def is_counter(self) -> bool:
+        """Whether it only numbers the rows, as the index that pandas and R write does."""
+        steps = np.diff(self.numbers)
+        whole = len(steps) > 1 and not np.any(np.mod(self.numbers, 1))
+        return bool(whole and (steps > 0).all() and self.numbers[0] <= 1 + 2 * steps.max())
+
+    @property
+    def is_clock(self) -> bool:
+        return self._most(sum(bool(_CLOCK.fullmatch(str(cell))) for cell in self.cells))
+
+    @property
+    def looks_like_dates(self) -> bool:
+        """Whether it was meant as dates, though they may not be readable."""
+        if self.role in CALENDAR:
+            return bool(self.cells) and not self.is_clock
+        texts = [cell for cell in self.cells if isinstance(cell, str) and not is_number(cell)]
+        digits = {
+            text for text in texts if len(re.findall(r"\d+", text)) > 1 or DATE_SHAPE.match(text)
+        }
+        return len(digits) > 1 and self._most(len(digits)) and not self.is_clock
+
+    def _most(self, count: int) -> bool:
+        """Titles and footers count against a short column, so a third of its cells will do."""
+        return count > 0 and 3 * count >= len(self.cells)
+
+
+def columns_of(table: Table) -> list[Column]:
+    sample = table.sample()
+    if max(map(len, sample), default=0) > MAX_COLUMNS:
+        raise LimitError(
+            f"{table.origin.name} has more than {MAX_COLUMNS:,} series: "
+            "keep only the dates and the prices"
+        )
+    return [
+        Column(index, [cell for cell in cells if not is_placeholder(cell)])
+        for index, cells in enumerate(zip_longest(*sample))
+    ]
+
+
+def upright(table: Table) -> Table:
+    """The table with time running down it."""
+    rows = [row for row in table.rows if row]
+    widest = max(map(len, rows), default=0)
+    if widest < 2 or (len(rows) > 20 and len(rows) >= widest) or table.first_number == 0:
+        return table
+    down = max(map(_count_dates, zip_longest(*(row[:20] for row in spread(rows, 50)))))
+    across = max(_count_dates(spread(row, 50)) for row in rows[:20])
+    if max(down, across) == (0, 0):
+        numbers = [sum(map(is_number, row[:100])) for row in rows[:20]]
+        across, down = (max(numbers), 0), (sum(map(bool, numbers)), 0)
+        return table.turned() if across > down and down <= (2, 0) else table
+    return table.turned() if across > down and max(across) > 1 else table
+
+
+def _count_dates(cells: Sequence[Any]) -> tuple[int, int]:
+    """How many cells must be dates, and how many numbers could be."""
+    dates = [cell for cell in cells if not is_blank(cell) and spelling(cell)]
+    numbers = sum(map(is_plain_number, dates))
+    return len(dates) - numbers, numbers
+
+
+def holds_prices(table: Table) -> tuple[bool, bool]:
+    """Whether a sheet holds a series of dated prices, and whether one of prices at all."""
+    columns = columns_of(upright(table))
+    numeric = [column for column in columns if len(column.numbers) >= _FEWEST and column.is_numeric]
+    written = any(
+        column.written_dates >= _FEWEST and column.has_written_dates for column in columns
+    )
+    serials = len(numeric) > 1 and numeric[0].may_be_serials
+    return bool(numeric) and (written or serials), bool(numeric)

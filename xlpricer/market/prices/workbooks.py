@@ -1,0 +1,54 @@
+"""The cells of the sheets in an .xlsx or .xls file."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from xlpricer.errors import InputError, XlpricerError
+from xlpricer.market.prices.table import Row, collect
+
+XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_sheets(content: bytes, name: str) -> dict[str, list[Row]]:
+    """The rows of each sheet, by its name. Formulas give the values that were saved with them."""
+    reader = _xlsx_sheets if content.startswith(XLSX) else _xls_sheets
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            return dict(reader(content, name))
+    except XlpricerError:
+        raise
+    except Exception as error:  # each library fails in a dozen ways on a damaged file
+        raise InputError(
+            f"{name} is damaged, has a password, or is not an Excel workbook "
+            f"({error!s:.80}): open it, and save it as .xlsx or CSV"
+        ) from error
+
+
+def _xlsx_sheets(content: bytes, name: str) -> Iterator[tuple[str, list[Row]]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(
+        io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+    )
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs write a wrong size, which would cut rows off
+        yield sheet.title, collect(sheet.iter_rows(values_only=True), name)
+
+
+def _xls_sheets(content: bytes, name: str) -> Iterator[tuple[str, list[Row]]]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE and 1 <= cell.value < 2_900_000:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:  # stored as a small number, like a price
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    for sheet in book.sheets():
+        yield sheet.name, collect(([*map(value, row)] for row in sheet.get_rows()), name)

@@ -177,9 +177,18 @@ def test_an_infinite_mean_or_variance_is_refused():
     assert 0 < put.value < 400
 
 
-def test_a_tail_that_the_paths_barely_reach_is_refused():
-    with pytest.raises(ConvergenceError, match="dominates the average"):
-        monte_carlo("price_moment", Schwartz(1, 0.1, 0, 1), 1, 1, order=12)
+@pytest.mark.parametrize(
+    ("product", "model", "order"),
+    [
+        ("price_moment", Schwartz(1, 0.1, 0, 1), 12),
+        ("kurtosis_swap", SchwartzFuture(2, 0.5, 1, 1, 1), None),
+        ("moment_swap", SchobelZhu(4.9, 1, 4.9, 0, 0), 1),
+        ("log_price_moment", FELLER_BROKEN, 20),
+    ],
+)
+def test_a_tail_that_the_paths_barely_reach_is_refused(product, model, order):
+    with pytest.raises(ConvergenceError, match="too few to reach the rare moves"):
+        monte_carlo(product, model, 1, 1, returns="simple", paths=2000, order=order)
 
 
 @pytest.mark.parametrize(

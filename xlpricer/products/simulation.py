@@ -1,12 +1,12 @@
 """Monte Carlo estimates of every product: a check that shares no method with its pricer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from xlpricer import checks
-from xlpricer.arrays import Array, Floats, Indices, plain
+from xlpricer.arrays import Floats, Indices, plain
 from xlpricer.errors import LimitError, XlpricerError
 from xlpricer.models.base import Model
 from xlpricer.numerics.batches import distinct_rows, fill, flatten, groups
@@ -15,13 +15,13 @@ from xlpricer.products.simulation_plan import (
     DEFAULT_PATHS,
     DEFAULT_SEED,
     MAX_WORK,
+    SETUP_WORK,
     Plan,
     checked_plan,
 )
 from xlpricer.products.simulation_run import Run
 
 CONTROLS = ("on", "off")
-_MOST_RUNS = 2000
 
 
 class Estimate(NamedTuple):
@@ -81,24 +81,28 @@ def _statistics(contract: Contract, plan: Plan, controls: bool) -> list[Floats]:
     """The value, its standard error and the deviation per path."""
     shape, (*vectors, paths, seed, substeps) = flatten(contract.numbers + plan.numbers)
     contract, plan = contract.with_numbers(vectors), Plan(paths, seed, substeps, plan.scheme)
+    parts = _sharing_paths(contract, plan)
+    runs: dict[int, Run] = {}
     results = np.empty((3, len(paths)))
-    runs: list[tuple[Indices, Run]] = []
 
-    def prepare(rows: Indices) -> float:
-        runs.append((rows, Run(contract, plan, rows)))
-        return 0.0
+    def for_each(act: Callable[[Indices], object]) -> None:
+        """Gathers the failures of all the parts into one error."""
 
-    # Every refusal comes before any simulation, since a sheet tries the other elements again.
-    fill(shape, _sharing_paths(contract, plan), prepare)
-    if sum(run.work for _, run in runs) > MAX_WORK:
+        def attempt(rows: Indices) -> float:
+            act(rows)
+            return 0.0
+
+        fill(shape, parts, attempt)
+
+    def simulate(rows: Indices) -> None:
+        results[:, rows] = runs[rows[0]].statistics(controls)
+
+    # Refusals come before any simulation, since a sheet then tries the other elements again.
+    for_each(lambda rows: runs.setdefault(rows[0], Run(contract, plan, rows)))
+    if sum(run.work for run in runs.values()) + SETUP_WORK * (len(runs) - 1) > MAX_WORK:
         raise _too_many(len(runs))
-    pending: Iterator[Run] = (run for _, run in runs)
-
-    def compute(rows: Indices) -> Array:
-        results[:, rows] = next(pending).statistics(controls)
-        return results[0, rows]
-
-    fill(shape, (rows for rows, _ in runs), compute)
+    for_each(lambda rows: runs[rows[0]].tails.check_moments())
+    for_each(simulate)
     return [plain(values.reshape(shape)) for values in results]
 
 
@@ -108,7 +112,7 @@ def _sharing_paths(contract: Contract, plan: Plan) -> list[Indices]:
     # Levels alone leave the paths, the controls and the moments needed as they are.
     numbers = contract.numbers[:-1] if contract.product.has_level else contract.numbers
     first, kinds = distinct_rows([*numbers, *plan.numbers])
-    if len(first) > _MOST_RUNS:
+    if SETUP_WORK * len(first) > MAX_WORK:
         raise _too_many(len(first))
     return groups(kinds)
 

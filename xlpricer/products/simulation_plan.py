@@ -13,6 +13,7 @@ MAX_PATHS = 50_000_000
 MAX_SEED = 10**15  # a cell holds every whole number up to here
 MAX_SUBSTEPS = 1_000_000
 MAX_WORK = 1_500_000_000  # in steps of one Schwartz path
+SETUP_WORK = 750_000  # of each further simulation in one call
 _OVERHEAD_PATHS = 1000  # a step's fixed cost is that of this many paths
 _OVERHEAD_STEPS = 4  # and a path's is that of this many Schwartz steps
 

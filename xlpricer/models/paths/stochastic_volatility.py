@@ -23,6 +23,8 @@ from xlpricer.models.stochastic_volatility import StochasticVolatility
 _STEPS_A_YEAR = 16
 _FEWEST_STEPS = 16
 _STEPS_PER_REVERSION = 4
+_STEPS_PER_DIFFUSION = 2
+_MOST_FOR_DIFFUSION = 252  # steps a year
 # Below this variance of one step's move, relative to the state, Ito's formula cancels and Poisson
 # draws lose their accuracy. The volatility then follows its mean.
 _NEGLIGIBLE_NOISE = 1e-11
@@ -30,8 +32,16 @@ _NEGLIGIBLE_NOISE = 1e-11
 
 class ConditionalScheme(Scheme[StochasticVolatility]):
     def longest_step(self) -> float:
-        rate = max(_STEPS_A_YEAR, _STEPS_PER_REVERSION * self.model.STATE_POWER * self.model.kappa)
+        """Short against the times in which the variance reverts, and diffuses by its own size."""
+        model, power = self.model, self.model.STATE_POWER
+        reversion = _STEPS_PER_REVERSION * power * model.kappa
+        diffusion = _STEPS_PER_DIFFUSION * (power * model.sigma) ** 2 / self._mean_variance
+        rate = max(_STEPS_A_YEAR, reversion, min(diffusion, _MOST_FOR_DIFFUSION))
         return min(1 / rate, self.sampling.maturity / _FEWEST_STEPS)
+
+    @cached_property
+    def _mean_variance(self) -> float:
+        return max(self.mean_variation() / self.sampling.maturity, 1e-150)
 
     @abstractmethod
     def state_after(self, random: Generator, state: Array, time: float) -> Array:
@@ -43,7 +53,7 @@ class ConditionalScheme(Scheme[StochasticVolatility]):
 
     def log_returns(self, random: Generator, paths: int) -> Iterator[tuple[Array, Floats]]:
         model = self.model
-        if self._is_certain(self.step):
+        if self._is_certain():
             yield from self._with_certain_volatility(random, paths)
             return
         state = np.full(paths, model.initial_state)
@@ -63,10 +73,10 @@ class ConditionalScheme(Scheme[StochasticVolatility]):
             log_return += carry - 0.5 * variance
             yield log_return, variance
 
-    def _is_certain(self, time: float) -> bool:
+    def _is_certain(self) -> bool:
         model = self.model
-        level = max(model.initial_state, model.theta) ** model.STATE_POWER
-        return model.sigma**2 * time <= max(_NEGLIGIBLE_NOISE * level, 1e-200)
+        level = max(model.initial_state**model.STATE_POWER, self._mean_variance)
+        return model.sigma**2 * self.step <= _NEGLIGIBLE_NOISE * level
 
     def _with_certain_volatility(
         self, random: Generator, paths: int
@@ -75,7 +85,7 @@ class ConditionalScheme(Scheme[StochasticVolatility]):
         starts = self.sampling.start + step * np.arange(self.periods)
         for variance in model.quadratic_variation(self.sampling.with_numbers(step, 1.0, starts)):
             mean = (model.rate - model.dividend) * step - variance / 2
-            yield random.normal(mean, math.sqrt(variance), paths), variance
+            yield random.normal(mean, math.sqrt(max(variance, 0)), paths), variance
 
 
 class PoissonGamma(ConditionalScheme):

@@ -1,3 +1,67 @@
-from xlpricer.sheet.declaration import Function
+"""Fits to a futures curve and to quoted variance strikes."""
 
-FUNCTIONS: tuple[Function, ...] = ()
+from xlpricer.market import fits
+from xlpricer.sheet import kinds
+from xlpricer.sheet.declaration import Argument, Function, Result
+from xlpricer.sheet.functions.arguments import HESTON, RETURNS_KIND
+from xlpricer.sheet.functions.trades import PERIODS_PER_YEAR
+from xlpricer.sheet.trade_kinds import QUOTES
+
+_MODEL = Argument("model", "The model to start from. Its other parameters are kept.", kinds.MODEL)
+_NAMES = "The parameters to fit, separated by commas."
+_FUTURES = (
+    _MODEL,
+    Argument("quotes", "Rows of years to expiry and futures price.", QUOTES),
+    Argument("parameters", _NAMES, kinds.TEXT, fits.FUTURES_PARAMETERS),
+)
+_VARIANCE = (
+    _MODEL,
+    Argument("quotes", "Rows of maturity in years and variance swap strike.", QUOTES),
+    Argument("parameters", _NAMES, kinds.TEXT),
+    Argument(
+        "units",
+        'How the strikes are quoted: in "variance" points (400) or "volatility" points (20).',
+        kinds.Keyword(fits.UNITS),
+        "variance",
+    ),
+    RETURNS_KIND,
+    PERIODS_PER_YEAR,
+)
+_CURVE = "(XLP_SCHWARTZ(80,1,4.3,0.35),{0.25,78.1;0.5,76.4;1,73.8;2,70.6;3,69})"
+_STRIKES = f'({HESTON},{{0.25,300;0.5,335;1,380;2,425;3,447}},"var0, kappa, theta")'
+_REPORT = "its status, parameters, standard errors and residuals."
+
+FUNCTIONS = (
+    Function(
+        "XLP_FIT_FUTURES",
+        "A model fitted to a futures curve, which makes its prices risk-neutral.",
+        _FUTURES,
+        fits.fit_futures,
+        "=XLP_FIT_FUTURES" + _CURVE,
+        vectorised=False,
+    ),
+    Function(
+        "XLP_FIT_FUTURES_REPORT",
+        f"The table of a fit to a futures curve: {_REPORT}",
+        _FUTURES,
+        lambda **named: fits.fit_futures_report(**named).rows(),
+        "=XLP_FIT_FUTURES_REPORT" + _CURVE,
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_FIT_VARIANCE",
+        "A model with chosen parameters fitted to quoted variance swap strikes.",
+        _VARIANCE,
+        fits.fit_variance,
+        "=XLP_FIT_VARIANCE" + _STRIKES,
+        vectorised=False,
+    ),
+    Function(
+        "XLP_FIT_VARIANCE_REPORT",
+        f"The table of a fit to variance swap strikes: {_REPORT}",
+        _VARIANCE,
+        lambda **named: fits.fit_variance_report(**named).rows(),
+        "=XLP_FIT_VARIANCE_REPORT" + _STRIKES,
+        Result.TABLE,
+    ),
+)

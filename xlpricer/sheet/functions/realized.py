@@ -1,3 +1,111 @@
-from xlpricer.sheet.declaration import Function
+"""Realized variance from fixings, and the model-free arithmetic of variance swaps."""
 
-FUNCTIONS: tuple[Function, ...] = ()
+from xlpricer.market import realized
+from xlpricer.products import settlement
+from xlpricer.sheet import kinds
+from xlpricer.sheet.declaration import Argument, Function
+from xlpricer.sheet.functions.arguments import KIND, MATURITY, RETURNS_KIND
+from xlpricer.sheet.functions.calibration import PRICE_RANGE
+from xlpricer.sheet.functions.trades import (
+    CAP,
+    EXPECTED_RETURNS,
+    NOTIONAL,
+    PERIODS_PER_YEAR,
+    PRODUCT,
+    STRIKE,
+)
+
+_PRICES = Argument(
+    "prices", 'Prices, oldest first, or dates and prices. A price may be "disrupted".', PRICE_RANGE
+)
+_CONVENTIONS = (RETURNS_KIND, PERIODS_PER_YEAR, EXPECTED_RETURNS)
+_STRIKE = Argument("strike", "Strike in volatility points: 20 for 20%.")
+_VEGA_NOTIONAL = Argument("vega_notional", "Money per volatility point. Negative is short.")
+_PILLARS = (
+    Argument("near_maturity", "The earlier maturity, in years."),
+    Argument("near_variance", "Fair variance up to it, in variance points: 400 for 20%."),
+    Argument("far_maturity", "The later maturity, in years."),
+    Argument("far_variance", "Fair variance up to it, in variance points."),
+)
+_CLOSES = "{100;101.2;99.8;100.5;102}"
+
+FUNCTIONS = (
+    Function(
+        "XLP_REALIZED_VARIANCE",
+        "Realized variance in variance points. No mean is subtracted, and the divisor is the "
+        "number of returns.",
+        (_PRICES, *_CONVENTIONS),
+        realized.realized_variance,
+        f"=XLP_REALIZED_VARIANCE({_CLOSES})",
+    ),
+    Function(
+        "XLP_REALIZED_VOLATILITY",
+        "Realized volatility in points: the root of realized variance.",
+        (_PRICES, *_CONVENTIONS),
+        realized.realized_volatility,
+        f"=XLP_REALIZED_VOLATILITY({_CLOSES})",
+    ),
+    Function(
+        "XLP_REALIZED_MOMENT",
+        "The realized sum of return^order per year, unscaled, on which a moment swap settles.",
+        (_PRICES, Argument("order", "A whole number from 1 to 20."), *_CONVENTIONS),
+        realized.realized_moment,
+        f"=XLP_REALIZED_MOMENT({_CLOSES},3)",
+    ),
+    Function(
+        "XLP_VARIANCE_NOTIONAL",
+        "Money per variance point: the vega notional over twice the strike.",
+        (_VEGA_NOTIONAL, _STRIKE),
+        settlement.variance_notional,
+        "=XLP_VARIANCE_NOTIONAL(100000,20)",
+    ),
+    Function(
+        "XLP_VEGA_NOTIONAL",
+        "Money per volatility point: the variance notional times twice the strike.",
+        (Argument("variance_notional", "Money per variance point."), _STRIKE),
+        settlement.vega_notional,
+        "=XLP_VEGA_NOTIONAL(2500,20)",
+    ),
+    Function(
+        "XLP_SETTLEMENT",
+        "The money that a swap or an option pays for a given realized volatility or moment.",
+        (
+            PRODUCT,
+            STRIKE,
+            NOTIONAL,
+            Argument("realized", "Realized volatility in points, or the realized moment."),
+            KIND,
+            CAP,
+        ),
+        settlement.settlement,
+        '=XLP_SETTLEMENT("variance_swap",20,100000,25)',
+    ),
+    Function(
+        "XLP_VARIANCE_SWAP_MTM",
+        "The value of an uncapped variance swap, from the market's strike for its remaining life.",
+        (
+            _STRIKE,
+            _VEGA_NOTIONAL,
+            Argument("realized_vol", "Volatility realized so far, in points."),
+            Argument("remaining_vol", "Today's strike for the remaining life, in points."),
+            Argument("elapsed_fraction", "The share of the returns already fixed, from 0 to 1."),
+            Argument("discount", "Discount factor to the payment date.", kinds.NON_ZERO, 1.0),
+        ),
+        settlement.variance_swap_mtm,
+        "=XLP_VARIANCE_SWAP_MTM(20,100000,15,25,0.25)",
+    ),
+    Function(
+        "XLP_FORWARD_VARIANCE",
+        "The fair variance between two maturities, in variance points.",
+        _PILLARS,
+        settlement.forward_variance,
+        "=XLP_FORWARD_VARIANCE(0.25,225,1,400)",
+    ),
+    Function(
+        "XLP_INTERPOLATED_VARIANCE",
+        "The fair variance at a maturity between two others, interpolated as the VIX is.",
+        (*_PILLARS, MATURITY),
+        settlement.interpolated_variance,
+        "=XLP_INTERPOLATED_VARIANCE(0.25,225,1,400,0.5)",
+    ),
+)

@@ -1,3 +1,186 @@
-from xlpricer.sheet.declaration import Function
+"""Dated trades, their schedules and discounting."""
 
-FUNCTIONS: tuple[Function, ...] = ()
+from typing import Any
+
+from xlpricer.market import calendars, curves, trades
+from xlpricer.products.terms import TRADE_PRODUCTS
+from xlpricer.sheet import kinds, trade_kinds
+from xlpricer.sheet.declaration import Argument, Function, Result
+from xlpricer.sheet.functions.arguments import KIND, MATURITY, MODEL, RETURNS_KIND
+from xlpricer.sheet.trade_kinds import DATE
+
+PRODUCT = Argument(
+    "product",
+    '"variance_swap", "volatility_swap", "variance_option", "volatility_option", '
+    '"skewness_swap", "kurtosis_swap" or "moment_swap".',
+    kinds.Keyword(TRADE_PRODUCTS),
+)
+STRIKE = Argument(
+    "strike",
+    "In volatility points (20 for 20%), for variance trades too. Unscaled for moment swaps.",
+)
+NOTIONAL = Argument(
+    "notional",
+    "Vega notional: money per volatility point, or per unit for moment swaps. Negative is short.",
+)
+CAP = Argument(
+    "cap", "Cap on realized volatility, as a multiple of the strike: 2.5.", kinds.NON_ZERO, None
+)
+PERIODS_PER_YEAR = Argument(
+    "periods_per_year", "The number of returns in a year.", kinds.NON_ZERO, 252.0
+)
+EXPECTED_RETURNS = Argument(
+    "expected_returns",
+    "The term sheet's divisor, if it differs from the number of returns scheduled.",
+    kinds.NON_ZERO,
+    None,
+)
+
+_DATES = (
+    Argument("start_date", "Date of the first fixing.", DATE),
+    Argument("end_date", "Date of the last fixing.", DATE),
+)
+_FIXINGS = 'Dates, then a column of closing prices per underlying. A price may be "disrupted".'
+_CALENDAR = Argument(
+    "calendar",
+    '"weekdays", "every day", or an exchange from XLP_CALENDARS, such as "NYSE".',
+    trade_kinds.CALENDAR,
+    calendars.WEEKDAYS,
+)
+_HOLIDAYS = Argument("holidays", "A range of further closed dates.", trade_kinds.HOLIDAYS, None)
+_UNDERLYING = Argument(
+    "underlying", "The heading of the column of fixings, if it has several.", trade_kinds.NAME, None
+)
+_ORDER = Argument("order", "The power of the returns in a moment_swap.", kinds.NON_ZERO, None)
+_CURVE = "One rate, or rows of maturity (years, tenor or date) and continuous zero rate."
+_TRADE = (
+    PRODUCT,
+    MODEL,
+    Argument("valuation_date", "The trade is valued at this day's close.", DATE),
+    *_DATES,
+    STRIKE,
+    NOTIONAL,
+    Argument("fixings", _FIXINGS, trade_kinds.FIXINGS, None),
+    _CALENDAR,
+    KIND,
+    CAP,
+    _UNDERLYING,
+    Argument("future_expiry", "Expiry date, for a trade on a futures contract.", DATE, None),
+    _ORDER,
+    RETURNS_KIND,
+    Argument("curve", f"{_CURVE} Without it, the model's rate.", trade_kinds.CURVE, None),
+    _HOLIDAYS,
+    PERIODS_PER_YEAR,
+    EXPECTED_RETURNS,
+    Argument("payment_date", "Settlement date, if after the last fixing.", DATE, None),
+)
+
+_CLOSES = '{"2024-03-01",80;"2024-03-04",78.9;"2024-03-05",78.2;"2024-03-06",79.1}'
+_EXAMPLE = (
+    '("variance_swap",XLP_SCHWARTZ(79.1,0.8,4.3,0.35,0.05),"2024-03-06","2024-03-01",'
+    f'"2024-09-03",33,100000,{_CLOSES},"NYSE","call",2.5)'
+)
+
+
+def _greeks(**named: Any) -> list[tuple[str, float]]:
+    return list(trades.trade_greeks(**named).items())
+
+
+def _schedule(**named: Any) -> list[list[Any]]:
+    return [[day] for day in calendars.schedule(**named)]
+
+
+def _calendars() -> list[tuple[Any, ...]]:
+    return [("calendar", "market", "first year", "last year"), *calendars.calendars()]
+
+
+FUNCTIONS = (
+    Function(
+        "XLP_TRADE_VALUE",
+        "The present value of a dated swap or option: new, forward-starting, seasoned or expired.",
+        _TRADE,
+        trades.trade_value,
+        "=XLP_TRADE_VALUE" + _EXAMPLE,
+    ),
+    Function(
+        "XLP_TRADE_VEGA",
+        "The change in a dated trade's value per point of a rise in the model's volatility.",
+        _TRADE,
+        trades.trade_vega,
+        "=XLP_TRADE_VEGA" + _EXAMPLE,
+    ),
+    Function(
+        "XLP_TRADE_REPORT",
+        "A row per dated trade: value, vega, realized so far, fair strike, returns elapsed, "
+        "returns scheduled and discount factor.",
+        _TRADE,
+        trades.trade_report,
+        "=XLP_TRADE_REPORT" + _EXAMPLE,
+        Result.ROW,
+    ),
+    Function(
+        "XLP_TRADE_GREEKS",
+        "A table for one dated trade: value, vega, theta, gamma and rho, "
+        "then the derivative in each parameter of the model.",
+        _TRADE,
+        _greeks,
+        "=XLP_TRADE_GREEKS" + _EXAMPLE,
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_TRADE_SETTLEMENT",
+        "The money received for a dated trade whose fixings are all in.",
+        (
+            PRODUCT,
+            *_DATES,
+            STRIKE,
+            NOTIONAL,
+            Argument("fixings", _FIXINGS, trade_kinds.FIXINGS),
+            _CALENDAR,
+            KIND,
+            CAP,
+            _UNDERLYING,
+            _ORDER,
+            RETURNS_KIND,
+            _HOLIDAYS,
+            PERIODS_PER_YEAR,
+            EXPECTED_RETURNS,
+        ),
+        trades.trade_settlement,
+        f'=XLP_TRADE_SETTLEMENT("variance_swap","2024-03-01","2024-03-06",20,100000,{_CLOSES})',
+    ),
+    Function(
+        "XLP_SCHEDULE",
+        "A column of a trade's observation dates.",
+        (*_DATES, _CALENDAR, _HOLIDAYS),
+        _schedule,
+        '=XLP_SCHEDULE("2024-03-25","2024-04-02","NYSE")',
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_RETURN_COUNT",
+        "The number of returns scheduled between two dates.",
+        (*_DATES, _CALENDAR, _HOLIDAYS),
+        calendars.return_count,
+        '=XLP_RETURN_COUNT("2023-12-29","2024-12-31","NYSE")',
+    ),
+    Function(
+        "XLP_CALENDARS",
+        "The table of calendars, with the years that each covers.",
+        (),
+        _calendars,
+        "=XLP_CALENDARS()",
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_DISCOUNT_FACTOR",
+        "The discount factor at a flat rate or on a zero curve.",
+        (
+            Argument("curve", _CURVE, trade_kinds.CURVE),
+            MATURITY,
+            Argument("valuation_date", "Needed if the curve is by date.", DATE, None),
+        ),
+        curves.discount_factor,
+        "=XLP_DISCOUNT_FACTOR({0.5,0.04;2,0.045},1)",
+    ),
+)

@@ -1,0 +1,138 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import ndtr
+
+from xlpricer import udfs
+from xlpricer.hosts.headless import evaluate_formula
+from xlpricer.market.replication import replicate
+
+# The worked example of Cboe's VIX white paper: file, minutes, rate, forward, variance.
+CBOE = [
+    ("near", 35924, 0.000305, 1962.89996, 0.01846292),
+    ("next", 46394, 0.000286, 1962.40006, 0.01882101),
+]
+MINUTES_PER_YEAR = 525_600
+
+
+def black_chain(strikes, vols, maturity=90 / 365, rate=0.05):
+    strikes, spread = np.array(strikes, float), np.array(vols) * math.sqrt(maturity)
+    present = strikes * math.exp(-rate * maturity)
+    d = np.log(100 / present) / spread + spread / 2
+    calls = 100 * ndtr(d) - present * ndtr(d - spread)
+    puts = present * ndtr(spread - d) - 100 * ndtr(-d)
+    return np.c_[strikes, calls, puts].tolist()
+
+
+def constant(rows):
+    return "{" + ";".join(",".join(f"{cell:.12G}" for cell in row) for row in rows) + "}"
+
+
+DEMETERFI = black_chain(range(50, 140, 5), np.linspace(0.30, 0.13, 18))
+
+
+def cboe_arguments(market_data, name, minutes, rate):
+    chain = np.loadtxt(market_data / f"vix_whitepaper_{name}.dat")
+    return f"{constant(chain)},{minutes}/{MINUTES_PER_YEAR},{rate}"
+
+
+@pytest.mark.parametrize(("name", "minutes", "rate", "forward", "variance"), CBOE)
+def test_cboe_example(market_data, name, minutes, rate, forward, variance):
+    arguments = cboe_arguments(market_data, name, minutes, rate)
+    assert evaluate_formula(f"=XLP_REPLICATE({arguments})") == pytest.approx(
+        1e4 * variance, abs=5e-5
+    )
+    assert evaluate_formula(f"=XLP_IMPLIED_FORWARD({arguments})") == pytest.approx(
+        forward, abs=5e-6
+    )
+    assert evaluate_formula(f"=XLP_REPLICATION_WEIGHTS({arguments})")[-1][:2] == [1960, "forward"]
+
+
+def test_cboe_vix(market_data):
+    pillars = []
+    for name, minutes, rate, *_ in CBOE:
+        arguments = cboe_arguments(market_data, name, minutes, rate)
+        pillars += [minutes / MINUTES_PER_YEAR, evaluate_formula(f"=XLP_REPLICATE({arguments})")]
+    vix = evaluate_formula(f"=SQRT(XLP_INTERPOLATED_VARIANCE({str(pillars)[1:-1]},30/365))")
+    assert vix == pytest.approx(13.685821, abs=5e-7)
+
+
+def test_demeterfi_example():
+    """The paper has 0.04189; ORE's test suite has the same example to nine places."""
+    found = evaluate_formula(f'=XLP_REPLICATE({constant(DEMETERFI)},90/365,0.05,"Demeterfi")')
+    assert found == pytest.approx(418.88574, abs=5e-6)
+
+
+@pytest.mark.parametrize("method", ["cboe", "demeterfi"])
+def test_a_dense_flat_smile_gives_its_own_variance(method):
+    chain = black_chain(np.arange(30, 300, 0.25), 0.25)
+    assert udfs.XLP_REPLICATE(chain, 90 / 365, 0.05, method) == pytest.approx(625, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["cboe", "demeterfi"])
+def test_the_weights_add_up_to_the_variance(method):
+    header, *options, last = udfs.XLP_REPLICATION_WEIGHTS(DEMETERFI, 90 / 365, 0.05, method)
+    assert header == ["strike", "kind", "price", "weight", "contribution"]
+    cost = sum(price * weight for _, _, price, weight, _ in options) * math.exp(0.05 * 90 / 365)
+    assert cost == pytest.approx(sum(row[4] for row in options))
+    assert cost + last[4] == pytest.approx(udfs.XLP_REPLICATE(DEMETERFI, 90 / 365, 0.05, method))
+
+
+def test_demeterfi_options_pay_the_log_contract_at_every_strike():
+    options = udfs.XLP_REPLICATION_WEIGHTS(DEMETERFI, 90 / 365, 0.05, "demeterfi")[1:-1]
+    for price in (45, 70, 100, 125, 140):
+        paid = sum(
+            weight * max(price - strike if kind == "call" else strike - price, 0)
+            for strike, kind, _, weight, _ in options
+        )
+        assert paid == pytest.approx(2e4 * 365 / 90 * (price / 100 - 1 - math.log(price / 100)))
+
+
+def test_the_strip_skips_one_zero_bid_and_ends_at_two():
+    chain = [[k, c, c + 0.1, p, p + 0.1] for k, c, p in DEMETERFI]
+    for row in chain:
+        row[3] = 0 if row[0] in (65, 70, 85) else row[3]
+    options = udfs.XLP_REPLICATION_WEIGHTS(chain, 90 / 365, 0.05)
+    assert [row[0] for row in options if row[1] == "put"] == [75, 80, 90, 95, 100]
+
+
+def test_layouts_agree():
+    expected = udfs.XLP_REPLICATE(DEMETERFI, 90 / 365, 0.05)
+    typed = [["Strike", "Call", "Put"], *([repr(x) for x in row] for row in DEMETERFI[::-1])]
+    assert udfs.XLP_REPLICATE([*typed, [None] * 3], 90 / 365, 0.05) == expected
+    frame = pd.DataFrame(DEMETERFI, columns=["strike", "call", "put"])
+    for chain in (np.array(DEMETERFI), frame, frame.set_index("strike")):
+        assert replicate(chain, 90 / 365, 0.05) == expected
+    outer = [[k, c if k > 100 else None, p if k <= 100 else None] for k, c, p in DEMETERFI]
+    forward = 100 * math.exp(0.05 * 90 / 365)
+    assert udfs.XLP_REPLICATE(outer, 90 / 365, 0.05, None, forward) == pytest.approx(expected)
+    assert "give forward" in udfs.XLP_REPLICATE(outer, 90 / 365, 0.05)
+
+
+def test_one_bad_maturity_spoils_only_its_cell():
+    ((good, bad),) = udfs.XLP_REPLICATE(DEMETERFI, [90 / 365, -1], 0.05)
+    assert good == udfs.XLP_REPLICATE(DEMETERFI, 90 / 365, 0.05)
+    assert bad.startswith("#NUM! maturity is -1")
+
+
+@pytest.mark.parametrize(
+    ("chain", "reason"),
+    [
+        ([[k, p, c] for k, c, p in DEMETERFI], "call prices in chain rise"),
+        ([[c, k, p] for k, c, p in DEMETERFI], "put prices in chain fall"),
+        ([[k, 0.2, 0.2] for k, _, _ in DEMETERFI], "parity"),
+        ([[k, 100 * c, 100 * p] for k, c, p in DEMETERFI], "units of the strike"),
+        ([row[:2] for row in DEMETERFI], "has 2 columns"),
+        ([*DEMETERFI, DEMETERFI[3]], "row 19 of chain is 65: give each strike once"),
+        ([*DEMETERFI, [140, "n/a", 40]], 'the call in row 19 of chain is "n/a"'),
+        ([*DEMETERFI, [140, -1, 40]], "give zero or more"),
+        ([*DEMETERFI, [140, "#REF!", 40]], "#REF!"),
+        ([[k, c + 1, c, p, p] for k, c, p in DEMETERFI], "above its ask"),
+        (DEMETERFI[:9], "calls above it"),
+        ([["strike", "call", "put"]], "holds no numbers"),
+    ],
+)
+def test_refusals(chain, reason):
+    assert reason in udfs.XLP_REPLICATE(chain, 90 / 365, 0.05)

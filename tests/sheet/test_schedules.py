@@ -1,0 +1,95 @@
+"""Calendars and discount curves."""
+
+import datetime
+import math
+
+import pytest
+
+from tests.support.trades import column
+from xlpricer import udfs
+from xlpricer.market.calendars import return_count, schedule
+
+
+def test_nyse_had_252_sessions_in_2024():
+    assert udfs.XLP_RETURN_COUNT("2023-12-29", "2024-12-31", " nyse") == 252
+    assert udfs.XLP_RETURN_COUNT("2023-12-29", "2024-12-31") == 262
+    assert udfs.XLP_RETURN_COUNT("2023-12-31", "2024-12-31", "Every Day") == 366
+
+
+def test_both_ends_roll_forward():
+    good_friday, saturday = "2024-03-29", "2024-04-06"
+    days = schedule(good_friday, saturday, "NYSE")
+    assert [day.day for day in days] == [1, 2, 3, 4, 5, 8]
+    assert udfs.XLP_SCHEDULE(good_friday, saturday, "NYSE")[0] == [45383]
+
+
+def test_a_gulf_exchange_opens_on_sunday():
+    days = schedule("2024-01-07", "2024-01-14", "XSAU")
+    assert [day.day for day in days] == [7, 8, 9, 10, 11, 14]
+
+
+def test_holidays_add_to_the_calendar():
+    holidays = column("Holidays", 45384, "3 Apr 2024", None, datetime.datetime(2024, 4, 4))
+    assert udfs.XLP_SCHEDULE("2024-03-28", "2024-04-05", "NYSE", holidays) == column(
+        45379, 45383, 45387
+    )
+    assert return_count("2024-04-01", "2024-04-05", holidays={datetime.date(2024, 4, 2)}) == 3
+
+
+def test_every_listed_calendar_covers_the_years_it_claims():
+    _, *rows = udfs.XLP_CALENDARS()
+    assert ["NYSE", "NewYorkStockExchange", 1970, 2100] in rows
+    for name, _, first, last in {row[1]: row for row in rows}.values():
+        count = udfs.XLP_RETURN_COUNT(f"{first:.0f}-01-01", f"{last:.0f}-12-01", name)
+        assert 230 < count / (last - first + 11 / 12) < 366, name
+        assert "covers" in udfs.XLP_RETURN_COUNT(f"{first - 1:.0f}-12-01", "2030-01-01", name)
+
+
+@pytest.mark.parametrize(
+    ("cells", "reason"),
+    [
+        (("2013-06-03", "2014-06-03", "IFEU"), 'start_date is 2013-06-03 but the calendar "IFEU"'),
+        (("2024-06-03", "2024-06-03"), "end_date is 2024-06-03: give a business day after"),
+        (("2024-06-01", "2024-06-02"), "after start_date, 2024-06-03"),
+        (("2024-06-03", "2024-07-03", "Nymex"), 'calendar is "Nymex"'),
+        (("03/06/2024", "2024-07-03"), "start_date"),
+        ((None, "2024-07-03"), "start_date is blank"),
+        (("2024-06-03", 0.5), "end_date"),
+        (("2024-06-03", "2024-07-03", None, column(45450, "soon")), "holidays"),
+        (("2024-06-03", "2024-07-03", None, column("31 Jun 2024", 45450)), "holidays"),
+    ],
+)
+def test_schedule_refusals(cells, reason):
+    assert reason in udfs.XLP_RETURN_COUNT(*cells)
+
+
+def test_forward_rates_are_flat_between_pillars_and_zero_rates_outside():
+    curve = [["Tenor", "Rate"], ["2Y", "5%"], ["12m", 0.03]]
+    (found,) = udfs.XLP_DISCOUNT_FACTOR(curve, [0, 0.5, 1, 1.5, 2, 4])
+    growth = [0, 0.015, 0.03, 0.03 + 0.07 / 2, 0.1, 0.2]
+    assert found == pytest.approx([math.exp(-x) for x in growth])
+    assert udfs.XLP_DISCOUNT_FACTOR(-0.01, 2) == pytest.approx(math.exp(0.02))
+
+
+def test_a_dated_curve_runs_from_each_valuation_date():
+    curve = [["2026-01-01", 0.03], ["2027-01-01", 0.05]]
+    (found,) = udfs.XLP_DISCOUNT_FACTOR(curve, 1, ["2025-01-01", "2026-01-01", "2028-01-01", None])
+    assert found[:2] == pytest.approx([math.exp(-0.03), math.exp(-0.05)])
+    assert "curve ends on 2027-01-01" in found[2]
+    assert "valuation_date is blank" in found[3]
+
+
+@pytest.mark.parametrize(
+    ("curve", "reason"),
+    [
+        (5, "write 5% as 0.05"),
+        ([[1, 0.04], [2, 4.5]], "row 2 of curve is 4.5: write 4.5% as 0.045"),
+        ([[1, 0.04], [1, 0.05]], "two rows for one maturity"),
+        ([[1, 0.04], [46000, 0.05]], "row 2 of curve starts with 46000"),
+        ([[30, 0.04], [365, 0.05]], "give years"),
+        ([[1, 0.04], [2, None]], "the rate in row 2 of curve is blank"),
+        (column(0.04, 0.05), "has 1 column"),
+    ],
+)
+def test_curve_refusals(curve, reason):
+    assert reason in udfs.XLP_DISCOUNT_FACTOR(curve, 1)

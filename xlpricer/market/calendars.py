@@ -1,0 +1,156 @@
+"""Business days: exchange calendars from the `holidays` package, and users' own holidays.
+
+Dates are Excel serial numbers here, so that they broadcast with a trade's other numbers.
+"""
+
+import datetime
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+
+from xlpricer import checks
+from xlpricer.arrays import Array, Floats, Indices, plain
+from xlpricer.errors import WrongKindError, require, show
+from xlpricer.market.dates import to_serials
+from xlpricer.market.serials import checked_serials, serial_set, to_days
+from xlpricer.numerics.batches import common_shape
+
+WEEKDAYS, EVERY_DAY = "weekdays", "every day"
+_PLAIN_WEEKENDS = {WEEKDAYS: {5, 6}, EVERY_DAY: set()}
+# Earlier, some exchanges opened on Saturdays, which one weekly pattern cannot describe.
+FIRST_YEAR, LAST_YEAR = 1970, 2100
+
+
+class Calendar:
+    """The open days of whole years, in order. A day's position among them is business time."""
+
+    def __init__(self, name: str, first_year: int, last_year: int, days: Array) -> None:
+        self.name, self.first_year, self.last_year, self.days = name, first_year, last_year, days
+        bounds = np.array([f"{first_year}-01-01", f"{last_year}-12-31"], "datetime64[D]")
+        self._first, self._last = to_serials(bounds)
+
+    def following(self, name: str, dates: Floats) -> Indices:
+        """The position of each date, or of the next open day."""
+        positions = np.searchsorted(self.days, dates)
+        self._require_covered(name, dates, positions < len(self.days))
+        return positions
+
+    def preceding(self, name: str, dates: Floats) -> Indices:
+        """The position of each date, or of the last open day before it; -1 if there is none."""
+        self._require_covered(name, dates, dates <= self._last)
+        return np.searchsorted(self.days, dates, side="right") - 1
+
+    def span(self, start_date: Floats, end_date: Floats) -> tuple[Indices, Indices]:
+        """The positions of the first and the last observation."""
+        first, last = self.following("start_date", start_date), self.following("end_date", end_date)
+        if not np.all(ok := last > first):
+            require(
+                ok,
+                "end_date is {end}: give a business day after start_date, {start}",
+                end=to_days(end_date),
+                start=to_days(self.days[first]),
+            )
+        return first, last
+
+    def _require_covered(self, name: str, dates: Floats, not_late: Any) -> None:
+        if not np.all(ok := not_late & (dates >= self._first)):
+            message = (
+                f"{name} is {{date}} but the calendar {show(self.name)} covers {self.first_year} "
+                f"to {self.last_year}: check the date"
+            )
+            if self.name not in _PLAIN_WEEKENDS:
+                message += f', or use "{WEEKDAYS}" and list the holidays'
+            require(ok, message, date=to_days(dates))
+
+
+def calendar_name(name: Any) -> str:
+    """The one spelling of a calendar's name."""
+    word = checks.squeeze_word(name) if isinstance(name, str) else ""
+    for known in _PLAIN_WEEKENDS:
+        if word == checks.squeeze_word(known):
+            return known
+    if word.upper() in _exchange_codes():
+        return word.upper()
+    raise WrongKindError(
+        f'calendar is {show(name)}: use "{WEEKDAYS}", "{EVERY_DAY}" or an exchange code such as '
+        '"NYSE", which XLP_CALENDARS lists. A range of dates goes in holidays'
+    )
+
+
+def checked_calendar(name: Any, holidays: Any = None) -> Calendar:
+    return _with_holidays(calendar_name(name), serial_set("holidays", holidays))
+
+
+@lru_cache(maxsize=32)
+def _with_holidays(name: str, holidays: frozenset[float]) -> Calendar:
+    first_year, last_year, weekend = FIRST_YEAR, LAST_YEAR, _PLAIN_WEEKENDS.get(name)
+    closed = list(holidays)
+    if weekend is None:
+        first_year, last_year, weekend = _coverage(name)
+        closed.extend(_exchange_holidays(name))
+    days = np.arange(f"{first_year}-01-01", f"{last_year + 1}-01-01", dtype="datetime64[D]")
+    days = to_serials(days[np.is_busday(days, [day not in weekend for day in range(7)])])
+    return Calendar(name, first_year, last_year, days[~np.isin(days, closed)])
+
+
+@cache
+def _exchange_codes() -> frozenset[str]:
+    import holidays
+
+    return frozenset(holidays.list_supported_financial())
+
+
+def _coverage(code: str) -> tuple[int, int, set[int]]:
+    """The first year, the last year and the weekend, with Monday as 0."""
+    import holidays
+
+    market = holidays.financial_holidays(code)
+    return max(market.start_year, FIRST_YEAR), min(market.end_year, LAST_YEAR), market.weekend
+
+
+@cache
+def _exchange_holidays(code: str) -> Array:
+    import holidays
+
+    first_year, last_year, _ = _coverage(code)
+    closed = holidays.financial_holidays(code, years=range(first_year, last_year + 1))
+    return to_serials(np.array(list(closed), "datetime64[D]"))
+
+
+def calendars() -> list[tuple[str, str, int, int]]:
+    """Each calendar's name, its market, and the first and last year that it covers."""
+    import holidays
+
+    found = [
+        (WEEKDAYS, "Monday to Friday", FIRST_YEAR, LAST_YEAR),
+        (EVERY_DAY, "Seven days a week", FIRST_YEAR, LAST_YEAR),
+    ]
+    for code in sorted(_exchange_codes()):
+        lineage = type(holidays.financial_holidays(code)).__mro__
+        market = next(cls.__name__ for cls in lineage if "market" in vars(cls))
+        found.append((code, market, *_coverage(code)[:2]))
+    return found
+
+
+def schedule(
+    start_date: Any, end_date: Any, calendar: str = WEEKDAYS, holidays: Any = None
+) -> list[datetime.date]:
+    """The observation days of one trade. Both ends roll forward to a business day."""
+    start, end = checked_serials("start_date", start_date), checked_serials("end_date", end_date)
+    if common_shape((start, end)):
+        raise WrongKindError("start_date or end_date holds several dates: give one of each")
+    business = checked_calendar(calendar, holidays)
+    first, last = business.span(start, end)
+    return to_days(business.days[int(first) : int(last) + 1]).tolist()
+
+
+def return_count(
+    start_date: Any, end_date: Any, calendar: str = WEEKDAYS, holidays: Any = None
+) -> Floats:
+    """The number of scheduled returns: one fewer than the observation days."""
+    start, end = checked_serials("start_date", start_date), checked_serials("end_date", end_date)
+    if shape := common_shape((start, end)):
+        start, end = np.broadcast_to(start, shape), np.broadcast_to(end, shape)
+    first, last = checked_calendar(calendar, holidays).span(start, end)
+    return plain((last - first).astype(float))

@@ -1,0 +1,183 @@
+"""A table of fixings: dates down the first column, and a column of prices for each underlying.
+
+A cell is judged only when a trade needs it, so that one bad price spoils only those trades.
+"""
+
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlpricer import checks
+from xlpricer.arrays import Array, Indices
+from xlpricer.errors import InputError, WrongKindError, show
+from xlpricer.market.calendars import Calendar
+from xlpricer.market.dates import is_blank, to_serials
+from xlpricer.market.prices import PriceSeries, read_dated_rows
+from xlpricer.market.serials import column_serials, could_be_date, to_days
+from xlpricer.market.tables import Rows, is_number, table_rows
+
+DISRUPTED = "disrupted"
+_LAYOUT = "dates in the first column and prices beside them"
+_LISTED_NAMES = 8
+
+
+def is_disrupted(cell: Any) -> bool:
+    return isinstance(cell, str) and checks.squeeze_word(cell) == DISRUPTED
+
+
+class Accrual(NamedTuple):
+    total: Array  # of return^order
+    fixed: Indices  # the position of the last undisrupted day
+
+
+class Series:
+    """One underlying's fixings on each open day of a calendar."""
+
+    def __init__(self, label: str, calendar: Calendar, dates: Array, cells: list[Any]) -> None:
+        self.label, self.days = label, calendar.days
+        self.prices = np.full(len(self.days), np.nan)
+        self.disrupted = np.zeros(len(self.days), bool)
+        self.faults: dict[int, str] = {}
+        seen: dict[int, Any] = {}
+        positions = np.minimum(np.searchsorted(self.days, dates), len(self.days) - 1)
+        for row in np.flatnonzero(self.days[positions] == dates).tolist():
+            cell, position = cells[row], int(positions[row])
+            if is_blank(cell):
+                continue
+            if (earlier := seen.setdefault(position, cell)) != cell:
+                self.faults[position] = f"is both {show(earlier)} and {show(cell)}: keep one row"
+            elif is_number(cell) and cell > 0:
+                self.prices[position] = cell
+            elif is_disrupted(cell):
+                self.disrupted[position] = True
+            else:
+                cure = f'give a price above zero, or write "{DISRUPTED}"'
+                self.faults[position] = f"is {show(cell)}: {cure}"
+        unusable = np.isnan(self.prices) & ~self.disrupted
+        unusable[list(self.faults)] = True
+        self._unusable = np.r_[np.flatnonzero(unusable), len(self.days)]
+
+    def accrue(
+        self, first: Indices, last: Indices, ended: Array, order: Array, returns: str
+    ) -> Accrual:
+        """Sum return^order from each `first` day to its `last`, which is the end where `ended`."""
+        self._require_complete(first, last, ended)
+        low = first.min()
+        window = np.s_[low : last.max() + 1]
+        # A disrupted day repeats the price before it, so the next return spans the gap.
+        latest = np.arange(low, last.max() + 1) * ~self.disrupted[window]
+        latest = np.maximum.accumulate(latest)
+        prices = self.prices[latest]
+        changes = np.r_[np.diff(prices) / prices[:-1], 0.0]
+        moves = np.log1p(changes) if returns == "log" else changes
+        total = np.empty(len(first))
+        for power in np.unique(order):
+            # Differences of a running sum would let one spike drown every later trade's moments.
+            powers, rows = moves**power, np.flatnonzero(order == power)
+            spans = zip((first[rows] - low).tolist(), (last[rows] - low).tolist(), strict=True)
+            total[rows] = [powers[begin:end].sum() for begin, end in spans]
+        return Accrual(total, latest[last - low])
+
+    def _require_complete(self, first: Indices, last: Indices, ended: Array) -> None:
+        failures = {}
+        for row in np.flatnonzero(ended & self.disrupted[last]).tolist():
+            failures[row] = (
+                f"{self._named(last[row])} is disrupted, and it is the last: give the agreed "
+                "price, or move end_date to the next undisrupted day and set expected_returns"
+            )
+        for row in np.flatnonzero(self.disrupted[first]).tolist():
+            failures[row] = (
+                f"{self._named(first[row])} is disrupted, and it is the first: "
+                "give the agreed price, or move start_date to the next undisrupted day"
+            )
+        gaps = self._unusable[np.searchsorted(self._unusable, first)]
+        missing = (
+            f'is missing: add it to fixings, write "{DISRUPTED}" there, '
+            "or set calendar or holidays if the market was closed"
+        )
+        for row in np.flatnonzero(gaps <= last).tolist():
+            failures[row] = f"{self._named(gaps[row])} {self.faults.get(gaps[row], missing)}"
+        if failures:
+            raise InputError.in_batch(failures, len(first))
+
+    def _named(self, position: int) -> str:
+        of = f" of {show(self.label)}" if self.label else ""
+        return f"the fixing{of} on {to_days(self.days[position])}"
+
+
+class Fixings:
+    def __init__(self, dates: Array, columns: list[tuple[str, list[Any]]]) -> None:
+        self._dates, self._columns = dates, columns
+        self._by_name: dict[str, list[int]] = {}
+        for index, (label, _) in enumerate(columns):
+            self._by_name.setdefault(name_key(label), []).append(index)
+        self._series: dict[tuple[int, Calendar], Series] = {}
+
+    def series(self, underlying: str, calendar: Calendar) -> Series:
+        if not self._columns:
+            return Series(underlying, calendar, np.empty(0), [])
+        key = self._column(underlying), calendar
+        if key not in self._series:
+            label, cells = self._columns[key[0]]
+            self._series[key] = Series(label, calendar, self._dates, cells)
+        return self._series[key]
+
+    def _column(self, underlying: str) -> int:
+        if not underlying and len(self._columns) == 1:
+            return 0
+        found = self._by_name.get(name_key(underlying), []) if underlying else []
+        if len(found) == 1:
+            return found[0]
+        names = [show(label) for label, _ in self._columns if label]
+        if found:
+            cure = "give each column of fixings its own heading"
+        elif names:
+            listed = ", ".join(names[:_LISTED_NAMES]) + ", ..." * (len(names) > _LISTED_NAMES)
+            cure = f"give a heading of fixings ({listed})"
+        else:
+            cure = "include a row of headings in fixings, and give one of them"
+        raise InputError(f"underlying is {show(underlying or None)}: {cure}")
+
+
+def name_key(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def name_text(cell: Any) -> str:
+    """A heading or an underlying. Tickers such as 7203 arrive as numbers."""
+    if is_blank(cell):
+        return ""
+    return cell.strip() if isinstance(cell, str) else show(cell)
+
+
+def checked_fixings(source: Any) -> Fixings:
+    """From rows of cells, a pandas object, a dictionary by date, a `PriceSeries` or a file."""
+    if isinstance(source, Fixings):
+        return source
+    if source is None:
+        return Fixings(np.empty(0), [])
+    if isinstance(source, PriceSeries | os.PathLike | str):
+        found = read_dated_rows(source, "fixings")
+        if found.dates is None:
+            raise WrongKindError(f"fixings has no dates: give {_LAYOUT}")
+        pairs = zip(found.prices.tolist(), found.cells, strict=True)
+        cells = [cell if is_disrupted(cell) else price for price, cell in pairs]
+        return Fixings(to_serials(found.days), [(found.label, cells)])
+    return _from_rows(table_rows("fixings", source))
+
+
+def _from_rows(rows: Rows) -> Fixings:
+    if len(rows[0]) < 2:
+        raise WrongKindError(f"fixings has one column: give {_LAYOUT}")
+    rows = [row for row in rows if not all(map(is_blank, row))]
+    top = next((n for n, row in enumerate(rows) if could_be_date(row[0])), len(rows))
+    body = [row for row in rows[top:] if not is_blank(row[0])]
+    if not body and any(is_number(cell) for row in rows[1:] for cell in row):
+        raise WrongKindError(f"fixings has no dates in its first column: give {_LAYOUT}")
+    columns = []
+    for index in range(1, len(rows[0]) if rows else 0):
+        label, cells = name_text(rows[top - 1][index]) if top else "", [row[index] for row in body]
+        if label or not all(map(is_blank, cells)):
+            columns.append((label, cells))
+    return Fixings(column_serials("fixings", [row[0] for row in body]), columns)

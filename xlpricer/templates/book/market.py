@@ -1,0 +1,105 @@
+"""The book's market: the date, rates, a model for each underlying, and the fixings."""
+
+from xlpricer.market.calendars import schedule
+from xlpricer.templates.book import sample
+from xlpricer.templates.toolkit import inputs
+from xlpricer.templates.toolkit.book import Book
+from xlpricer.templates.toolkit.inputs import Input, Output
+from xlpricer.templates.toolkit.page import Page
+from xlpricer.templates.toolkit.styles import DATE, MONEY, PERCENT
+from xlpricer.templates.toolkit.tables import Column, Each, Inputs, add_table, input_columns
+
+UNDERLYING_ROWS, FIXING_ROWS, _CURVE_ROWS = 8, 2000, 10
+_PRICE = "#,##0.000"
+_INPUTS = (
+    Input("valuation_date", "Valuation date", sample.VALUATION_DATE, inputs.ANY_DATE, "", DATE),
+    Input("rate", "Interest rate", 0.04, inputs.RATE, "if there is no zero curve", PERCENT),
+    Output(
+        "Spot prices are of",
+        '_xlfn.MAXIFS(fixing_dates,fixing_dates,"<="&valuation_date)',
+        DATE,
+        "the latest fixing by then",
+        "spot_date",
+    ),
+)
+_SPOT = "INDEX(fixings,MATCH(spot_date,fixing_dates,0),MATCH([name],fixing_names,0))"
+_VOLATILITY = "([today],[kappa],[level],[sigma],[rho],rate,0,[spot])"
+_MODEL = (
+    'IF([name]="","",CHOOSE(MATCH([model],{"Schwartz","Schobel-Zhu","Heston"},0),'
+    "XLP_SCHWARTZ([spot],[kappa],[level],[sigma],rate,[premium]),"
+    f"XLP_SCHOBEL_ZHU{_VOLATILITY},XLP_HESTON{_VOLATILITY}))"
+)
+
+
+def add_market(book: Book) -> None:
+    page = book.page("Market", "Market: the date, rates and a model for each underlying")
+    page.skip()
+    page.fields("Date and rate", _INPUTS)
+    _add_underlyings(page)
+    _add_curve_and_holidays(page)
+
+
+def _add_underlyings(page: Page) -> None:
+    page.heading("Underlyings")
+    page.note(
+        "Each name heads a column on Fixings. The long-run level is μ under Schwartz and θ "
+        "otherwise. Heston's today and θ are variances; Schobel-Zhu's are volatilities. "
+        'A calendar is "weekdays", "every day" or a code from XLP_CALENDARS().'
+    )
+    models = inputs.one_of("Schwartz", "Schobel-Zhu", "Heston")
+    columns = input_columns(
+        sample.UNDERLYINGS,
+        Column("name", "Underlying", Inputs((), inputs.SHORT_TEXT, "underlyings"), role="text"),
+        Column("model", "Model", Inputs((), models), role="text"),
+        Column("calendar", "Calendar", Inputs((), inputs.SHORT_TEXT, "calendars"), role="text"),
+        Column("today", "Variance or vol. today", Inputs((), inputs.VOLATILITY)),
+        Column("kappa", "Mean reversion κ", Inputs((), inputs.SPEED)),
+        Column("level", "Long-run level", Inputs((), inputs.LEVEL)),
+        Column("sigma", "Volatility σ", Inputs((), inputs.VOLATILITY)),
+        Column("rho", "Correlation ρ", Inputs((), inputs.CORRELATION)),
+        Column("premium", "Risk premium", Inputs((), inputs.LEVEL)),
+    )
+    columns.append(Column("spot", "Spot price", Each(f'IF([name]="","",{_SPOT})'), _PRICE))
+    for key, header in (("values", "Value of its trades"), ("vegas", "Vega of its trades")):
+        total = Each(f'IF([name]="","",SUMIF(trade_underlyings,[name],trade_{key}))')
+        columns.append(Column(key, header, total, MONEY, "result"))
+    table = add_table(page, columns, UNDERLYING_ROWS)
+    names = Each('[name]&""')
+    columns = [
+        Column("label", "Underlying", names, role="text"),
+        Column("text", "Model text", Each(_MODEL), role="text", span=11),
+    ]
+    page.name_area("models", add_table(page, columns, UNDERLYING_ROWS, known=table)["text"])
+
+
+def _add_curve_and_holidays(page: Page) -> None:
+    top = page.row
+    page.heading("Zero curve, optional", right=2)
+    columns = [
+        Column("years", "Years", Inputs((), inputs.YEARS)),
+        Column("rate", "Zero rate", Inputs((), inputs.RATE), PERCENT),
+    ]
+    curve = add_table(page, columns, _CURVE_ROWS)
+    page.name_area("zero_curve", curve["years"].through(curve["rate"]))
+    page.beside(top)
+    page.heading("Further holidays", 4, 5)
+    closed = Column("date", "Date", Inputs((), inputs.ANY_DATE, "holidays"), DATE)
+    add_table(page, [closed], _CURVE_ROWS, 4)
+
+
+def add_fixings(book: Book) -> None:
+    widths = (96,) * (UNDERLYING_ROWS + 1)
+    page = book.bare_page(
+        "Fixings", "Closing prices by date: simulated, until you replace them", widths
+    )
+    days = schedule(sample.FIRST_FIXING, sample.VALUATION_DATE, "NYSE")
+    names = [row[0] for row in sample.UNDERLYINGS]
+    columns = [Column("date", "Date", Inputs(days, None), DATE)]
+    for name, prices in zip(names, sample.fixings(days), strict=True):
+        columns.append(Column(name, name, Inputs(prices, None), _PRICE))
+    add_table(page, columns, len(days), left=0, freeze=1)
+    whole = page.area(0, 0, FIXING_ROWS + 1, len(widths))
+    page.validate(page.area(1, 0, FIXING_ROWS), inputs.ANY_DATE)
+    page.name_area("fixings", whole)
+    page.name_area("fixing_dates", whole.columns(0, 1))
+    page.name_area("fixing_names", whole.rows(0, 1))

@@ -1,0 +1,1 @@
+"""Workbooks that fit the Schwartz model to a sheet of prices."""

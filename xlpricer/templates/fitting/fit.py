@@ -1,0 +1,93 @@
+"""The fit, with its standard errors and warnings, and the model that prices from it."""
+
+from collections.abc import Sequence
+
+from xlpricer.market.report import REPORT_SHAPE
+from xlpricer.templates.fitting.prices import SIMULATED, PriceSheet
+from xlpricer.templates.toolkit import inputs
+from xlpricer.templates.toolkit.area import Area
+from xlpricer.templates.toolkit.book import Book
+from xlpricer.templates.toolkit.inputs import Input
+from xlpricer.templates.toolkit.page import ROW_PIXELS, Page, first_reason
+from xlpricer.templates.toolkit.styles import FOUR, GENERAL, WHOLE
+from xlpricer.templates.toolkit.tables import Array, Column, Each, add_table, labels
+
+RISK_PREMIUM = Input("risk_premium", "Risk premium", 0, inputs.LEVEL, "taken off μ in pricing")
+# The rows of XLP_CALIBRATION_REPORT, from its second on.
+_ESTIMATES = (
+    "Spot, the latest price",
+    "Mean reversion κ, per year",
+    "Long-run level μ of the log price",
+    "Volatility σ (0.2 is 20%)",
+    "κ corrected for bias",
+    "Half-life, years",
+    "Long-run price",
+    "Dickey-Fuller statistic",
+)
+_SAMPLE = ("Prices used", "Prices a year", "First date", "Last date")
+_FIRST_REMARK = 1 + len(_ESTIMATES) + len(_SAMPLE)
+_RIGHT = 7
+
+
+def add_report(book: Book, prices: PriceSheet, arguments: str) -> dict[str, Area]:
+    """The sheet that does the fitting. It names the models `fitted` and `model`."""
+    page = book.page("Report", "The calibration report and the model", (210, 760, 120))
+
+    def guarded(function: str) -> str:
+        return f"IF({prices.stray},NA(),{function}({arguments}))"
+
+    own = ",".join(f'XLP_PARAMETER(fitted,"{name}")' for name in ("spot", "kappa", "mu", "sigma"))
+    texts = Each([guarded("XLP_CALIBRATE"), f"XLP_SCHWARTZ({own},0,risk_premium)"])
+    columns = [
+        labels("label", "Model", ["As fitted", "With the risk premium"]),
+        Column("text", "Text, for any XLP_ pricer", texts, role="text", span=2),
+    ]
+    models = add_table(page, columns, 2)["text"]
+    page.name_area("fitted", models.rows(0, 1))
+    page.name_area("model", models.rows(1, 1))
+    rows, width = REPORT_SHAPE
+    columns = [
+        Column("label", "Report", Array(guarded("XLP_CALIBRATION_REPORT"), width), role="text"),
+        Column("value", "", role="wrapped"),
+        Column("error", "", role="text"),
+    ]
+    report = add_table(page, columns, rows)
+    for row in range(_FIRST_REMARK, rows):
+        page.heighten(report["value"].top + row, 3 * ROW_PIXELS)
+    return report
+
+
+def add_status(page: Page, prices: PriceSheet) -> None:
+    """A line that says why the fit failed, or that the prices are not real."""
+    header = prices.prices.far_cell(-1)
+    sample = f'IF({header}="{SIMULATED}","These prices are simulated, not market data.","")'
+    reason = first_reason(["fitted", "model"], sample)
+    page.live_note(f'IF({prices.stray},"{prices.cure}",{reason})', "alert", lines=2)
+
+
+def add_fit(page: Page, report: dict[str, Area], settings: Sequence[Input]) -> None:
+    """The estimates on the left; the settings and the report's warnings on the right."""
+    top = page.row
+    page.heading("Least-squares fit", right=_RIGHT - 2)
+    names = (*_ESTIMATES, *_SAMPLE)
+
+    def reported(key: str) -> Each:
+        return Each([report[key].far_cell(row) for row in range(1, len(names) + 1)])
+
+    values = reported("value")
+    columns = [
+        labels("label", "", names, span=3),
+        Column("value", "Estimate", values, FOUR, role="result"),
+        Column("error", "Std. error", reported("error"), FOUR),
+    ]
+    shown = add_table(page, columns, len(names))["value"]
+    for row, number_format in enumerate((WHOLE, GENERAL, GENERAL, GENERAL), len(_ESTIMATES)):
+        style = page.styles("number", number_format)
+        page.formula(shown.top + row, shown.left, values.formulas[row], style)
+    page.beside(top)
+    page.fields("Settings", settings, _RIGHT, page.last_column - _RIGHT + 1)
+    page.heading("Warnings and notes (in full on Report)", _RIGHT)
+    remarks = report["value"].rows(_FIRST_REMARK, REPORT_SHAPE[0] - _FIRST_REMARK)
+    rows = max(shown.bottom - page.row + 1, 7)
+    page.panel(f'IFERROR(_xlfn.TEXTJOIN(CHAR(10),TRUE,{remarks.qualified}),"")', _RIGHT, rows)
+    page.below()

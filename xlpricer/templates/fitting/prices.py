@@ -1,0 +1,71 @@
+"""The sheet of prices, at A1 so that a user can paste over it."""
+
+import datetime
+from dataclasses import dataclass
+
+from xlpricer.errors import LimitError
+from xlpricer.market.prices import PriceSeries
+from xlpricer.templates.toolkit import inputs
+from xlpricer.templates.toolkit.area import Area
+from xlpricer.templates.toolkit.book import Book
+from xlpricer.templates.toolkit.page import Page
+from xlpricer.templates.toolkit.styles import DATE, GENERAL
+
+SIMULATED = "Simulated price"
+MOST_PRICES = 1_000_000
+_FIRST_SAFE_DAY = datetime.datetime(1900, 3, 1)  # before it, serial numbers are wrong or missing
+_WATCHED_ROWS = 100
+
+
+@dataclass(frozen=True)
+class PriceSheet:
+    """`stray` is a condition that holds if there are prices outside the name `prices`."""
+
+    page: Page
+    times: Area
+    prices: Area
+    stray: str
+    cure: str
+
+
+def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
+    """The series, in a range named `prices` that has room for `capacity` of them."""
+    if len(series) > MOST_PRICES:
+        raise LimitError(
+            f"{len(series):,} prices do not fit on a worksheet: "
+            f"keep at most {MOST_PRICES:,} with --from and --to"
+        )
+    page = book.bare_page("Prices", "The prices that the model is fitted to", (130, 130, 30, 480))
+    times, time_format = _times(series)
+    dated = series.dates is not None
+    styles = page.styles("input", time_format), page.styles("input")
+    page.put(0, 0, "Date" if dated else "Number", page.styles("header"))
+    page.put(0, 1, SIMULATED if series.simulated else "Price", page.styles("header"))
+    for row, cells in enumerate(zip(times, series.prices.tolist(), strict=True), 1):
+        for column, cell in enumerate(cells):
+            page.put(row, column, cell, styles[column])
+    page.validate(page.area(1, 1, capacity), inputs.POSITIVE)
+    named = page.area(0, 0, capacity + 1, 2) if dated else page.area(0, 1, capacity + 1)
+    page.name_area("prices", named)
+    page.sheet.freeze_panes(1, 0)
+    page.sheet.repeat_rows(0)
+    page.row = len(series) + 1
+    outside = page.area(capacity + 1, 0, _WATCHED_ROWS, 2), page.area(0, 2, _WATCHED_ROWS)
+    return PriceSheet(
+        page,
+        page.area(1, 0, len(series)),
+        page.area(1, 1, len(series)),
+        stray=f"COUNTA({','.join(area.qualified for area in outside)})>0",
+        cure=f"Prices has cells outside {named}: keep one column of prices, in that range.",
+    )
+
+
+def _times(series: PriceSeries) -> tuple[list[object], str]:
+    """What the first column holds, and its number format."""
+    if series.dates is None:
+        return list(range(1, len(series) + 1)), GENERAL
+    moments = series.dates.tolist()
+    intraday = any(moment.time() != datetime.time() for moment in moments)
+    if moments[0] < _FIRST_SAFE_DAY:
+        return [str(moment if intraday else moment.date()) for moment in moments], GENERAL
+    return moments, f"{DATE} hh:mm:ss" if intraday else DATE

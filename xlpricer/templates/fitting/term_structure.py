@@ -1,0 +1,78 @@
+"""Forwards and fair strikes by maturity: as formulas, and as numbers for the command line."""
+
+import numpy as np
+
+from xlpricer.models.base import Model
+from xlpricer.products import prices, swaps
+from xlpricer.templates.toolkit import inputs
+from xlpricer.templates.toolkit.area import Area
+from xlpricer.templates.toolkit.charts import Axis, Chart, Series
+from xlpricer.templates.toolkit.inputs import Input
+from xlpricer.templates.toolkit.page import Page
+from xlpricer.templates.toolkit.styles import FOUR, SCIENTIFIC, TWO, WHOLE
+from xlpricer.templates.toolkit.tables import Array, Column, Each, Inputs, add_table
+
+MONTHS = (1, 2, 3, 6, 9, 12, 18, 24, 36, 60)
+RETURNS_PER_YEAR = 252
+SAMPLING = Input(
+    "returns_per_year", "Swap returns a year", RETURNS_PER_YEAR, inputs.COUNT, "252 is daily"
+)
+_MONTHS_AXIS = Axis("Months to maturity", "0", {"min": 0})
+
+
+def term_structure(model: Model) -> list[dict[str, float]]:
+    """The numbers that `add_term_structure` shows, a row for each maturity."""
+    maturity = np.array(MONTHS) / 12
+    periods = np.rint(maturity * RETURNS_PER_YEAR).astype(int)
+    columns = {"months": MONTHS, "maturity": maturity, "periods": periods}
+    columns["forward"] = prices.forward(model, maturity)
+    for swap in (
+        swaps.variance_swap,
+        swaps.volatility_swap,
+        swaps.skewness_swap,
+        swaps.kurtosis_swap,
+    ):
+        columns[swap.__name__] = swap(model, maturity, periods)
+    rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def add_term_structure(page: Page) -> dict[str, Area]:
+    def swap(name: str, header: str, number_format: str) -> Column:
+        formula = Array(f"XLP_{name.upper()}_SWAP(model,[maturity],[periods])")
+        return Column(name, header, formula, number_format, group="Fair strikes, on log returns")
+
+    page.heading("Term structure")
+    columns = [
+        Column("months", "Months", Inputs(MONTHS, inputs.between(0.01, 1200), "months")),
+        Column("maturity", "Years", Each("[months]/12"), FOUR),
+        Column("periods", "Returns", Each("MAX(1,ROUND([maturity]*returns_per_year,0))"), WHOLE),
+        Column("forward", "Forward price", Array("XLP_FORWARD(model,[maturity])"), FOUR),
+        swap("variance", "Variance (points)", TWO),
+        swap("volatility", "Volatility (points)", FOUR),
+        swap("skewness", "Skewness (unscaled)", SCIENTIFIC),
+        swap("kurtosis", "Kurtosis (unscaled)", SCIENTIFIC),
+        Column("root", "√Variance (points)", Each("SQRT([variance])"), FOUR),
+        Column("convexity", "Convexity (points)", Each("[root]-[volatility]"), FOUR),
+    ]
+    for key, probability in (("low", 0.05), ("high", 0.95)):
+        quantile = Array(f"SQRT(XLP_RV_QUANTILE(model,[maturity],[periods],{probability}))")
+        header = f"{probability:.0%} quantile (points)"
+        columns.append(Column(key, header, quantile, TWO, group="Realized volatility"))
+    return add_table(page, columns, len(MONTHS))
+
+
+def term_charts(table: dict[str, Area]) -> list[Chart]:
+    x = table["months"]
+    strikes = [
+        Series("Volatility swap", x, table["volatility"]),
+        Series("5% quantile", x, table["low"], 2, "dashed"),
+        Series("95% quantile", x, table["high"], 1, "dashed"),
+    ]
+    forwards = [Series("Forward", x, table["forward"])]
+    return [
+        Chart("Forward curve", _MONTHS_AXIS, Axis("Forward price", TWO), forwards),
+        Chart(
+            "Fair and realized volatility", _MONTHS_AXIS, Axis("Volatility points", "0"), strikes
+        ),
+    ]

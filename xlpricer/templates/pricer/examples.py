@@ -1,0 +1,60 @@
+"""A working example of every function in the catalogue."""
+
+from xlpricer.hosts.headless import evaluate_formula
+from xlpricer.sheet.catalogue import TOPICS
+from xlpricer.sheet.cells import Grid
+from xlpricer.sheet.declaration import Function
+from xlpricer.templates.toolkit.book import Book
+from xlpricer.templates.toolkit.page import ROW_PIXELS, Page, lines_needed
+from xlpricer.templates.toolkit.styles import DATE, GENERAL
+
+MOST_ROWS = 9
+_WIDTHS = (270, 190, *(120,) * 6)
+_RESULT = 2
+_GIVES_DATES = ("XLP_SCHEDULE",)
+
+
+def add_examples(book: Book) -> None:
+    page = book.page("Examples", "A working example of every function", _WIDTHS)
+    page.note(
+        "Under each description are the arguments, a formula to copy, and its live result. "
+        f"A long result shows its first {MOST_ROWS} rows."
+    )
+    for topic, functions in TOPICS.items():
+        page.skip()
+        page.heading(topic)
+        for function in functions:
+            _describe(page, function)
+            _add_result(page, function)
+
+
+def _describe(page: Page, function: Function) -> None:
+    page.put(page.row, 1, function.name, page.styles("name"))
+    page.note(function.summary, "paragraph", _RESULT)
+    page.note(function.signature, "note", _RESULT)
+    page.note(function.example, "code", _RESULT)
+
+
+def _add_result(page: Page, function: Function) -> None:
+    result = evaluate_formula(function.example)
+    rows: Grid = result[:MOST_ROWS] if isinstance(result, list) else [[result]]
+    number_format = DATE if function.name in _GIVES_DATES else GENERAL
+    formula = function.example.removeprefix("=")
+    if not isinstance(result, list):
+        # Unwrapped, a long text such as a model runs on over the empty cells beside it.
+        style = page.styles("answer", number_format)
+        page.rule_off(page.row, _RESULT, page.last_column, style)
+        page.formula(page.row, _RESULT, formula, style)
+    else:
+        style = page.styles("answer", number_format, text_wrap=True)
+        area = page.area(page.row, _RESULT, len(rows), len(rows[0]))
+        page.array(area, formula, [style] * len(rows[0]))
+        _fit_heights(page, rows)
+    page.skip(len(rows) + 1)
+
+
+def _fit_heights(page: Page, rows: Grid) -> None:
+    for row, cells in enumerate(rows, page.row):
+        for cell, pixels in zip(cells, page.widths[_RESULT:], strict=False):
+            if isinstance(cell, str):
+                page.heighten(row, lines_needed(cell, pixels) * ROW_PIXELS)

@@ -1,0 +1,60 @@
+"""The workbook that `xlpricer quote` writes for one price series."""
+
+from xlpricer.market.report import Calibration
+from xlpricer.templates.fitting import fit, term_structure
+from xlpricer.templates.fitting.prices import PriceSheet, add_prices
+from xlpricer.templates.toolkit import inputs
+from xlpricer.templates.toolkit.book import Book
+from xlpricer.templates.toolkit.charts import Axis, Chart, Series, add_charts
+from xlpricer.templates.toolkit.inputs import Input
+from xlpricer.templates.toolkit.styles import TWO
+
+SPARE_ROWS = 2000
+_LONGEST_NOTE = 4000
+
+
+def lay_out(calibration: Calibration) -> Book:
+    series = calibration.series
+    book = Book("Forwards and fair strikes under a fitted Schwartz model")
+    page = book.page("Quote", book.title)
+    prices = add_prices(book, series, len(series) + SPARE_ROWS)
+    prices.page.put(0, 3, "Change a price, or add new ones below the last.", page.styles("unit"))
+    report = fit.add_report(book, prices, "prices,periods_per_year")
+    page.note(_shortened(source_of(calibration)))
+    fit.add_status(page, prices)
+    spacing = Input(
+        "periods_per_year",
+        "Prices a year",
+        calibration.periods_per_year,
+        inputs.POSITIVE,
+        "252 is daily",
+    )
+    fit.add_fit(page, report, [spacing, term_structure.SAMPLING, fit.RISK_PREMIUM])
+    if series.notes:
+        page.heading("How the prices were read")
+        for note in series.notes:
+            page.note(_shortened(f"• {note}"))
+        page.skip()
+    table = term_structure.add_term_structure(page)
+    add_charts(page, term_structure.term_charts(table))
+    add_charts(page, [_history(prices, dated=series.dates is not None)])
+    book.guide(book.page("About", "About this workbook"))
+    return book
+
+
+def source_of(calibration: Calibration) -> str:
+    series = calibration.series
+    if series.simulated:
+        return "Prices: the simulated sample that comes with xlpricer"
+    return f"Prices: {series.source}" + (f', column "{series.label}"' if series.label else "")
+
+
+def _shortened(text: str) -> str:
+    """A user's text, cut to fit a cell. A file name can hold bytes that are no text at all."""
+    return text.encode(errors="replace").decode()[:_LONGEST_NOTE]
+
+
+def _history(prices: PriceSheet, dated: bool) -> Chart:
+    axis = Axis("Date", "mmm yyyy", {"date_axis": True}) if dated else Axis("Number", "0")
+    line = Series("Price", prices.times, prices.prices, look="thin")
+    return Chart("Prices as read", axis, Axis("Price", TWO), [line])

@@ -1,0 +1,1 @@
+"""What the workbooks are built from: pages, inputs, tables and charts."""

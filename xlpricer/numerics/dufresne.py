@@ -95,7 +95,8 @@ def _laguerre_sums(coefficients: list[int], a: float, levels: Array, bits: int) 
     shift = max(Fraction(x).denominator for x in (a, *levels.tolist()))
     a_shifted = int(Fraction(a) * shift)
     gaps = np.array([a_shifted - int(Fraction(x) * shift) for x in levels.tolist()], dtype=object)
-    before, now = 0, np.full(len(levels), 1 << bits, dtype=object)
+    before = np.zeros(len(levels), dtype=object)
+    now = before + (1 << bits)
     terms = []
     for k, coefficient in enumerate(coefficients):
         terms.append(now * coefficient)

@@ -123,7 +123,7 @@ class Expansion:
         half = np.exp(log_first / 2)  # applied before and after, so the polynomials stay in range
         argument = self.r * y * _STRETCH
         polynomials = np.empty((3, count, len(x)))
-        before, now = 0.0, np.broadcast_to(half, argument.shape)
+        before, now = np.zeros_like(argument), np.broadcast_to(half, argument.shape)
         for k in range(count):
             polynomials[:, k] = now
             before, now = now, ((2 * k + p - argument) * now - k * before) / (p + k)

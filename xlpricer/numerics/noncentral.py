@@ -9,8 +9,9 @@ from scipy.special import gammaln, xlogy
 
 from xlpricer.arrays import Array, Floats
 
-_NODES = np.arange(128.0)
+_NODES = np.arange(160.0)
 _NODES_BELOW_MEAN = 40
+_STRIDES_FROM = 36.0  # below this mean the first counts, where the summand bends, still matter
 _STIRLING_FROM = 50.0
 _DEVIANCE_FROM = 1e4
 
@@ -35,7 +36,7 @@ def _poisson_rule(z: Array) -> tuple[Array, Array]:
     rounding.
     """
     z = z[:, None]
-    stride = np.maximum(1, np.sqrt(z) // 2)
+    stride = np.where(z < _STRIDES_FROM, 1, np.sqrt(z) // 2)
     counts = np.maximum(0, z // 1 - _NODES_BELOW_MEAN * stride) + stride * _NODES
     gap = counts - z
     with np.errstate(all="ignore"):  # each form is used only where it is sound

@@ -89,7 +89,8 @@ def _sums(expansion: Expansion, ratios: Array, orders: list[Fraction], bits: int
     shift = 2 * r.denominator * max(order.denominator for order in orders)
     p_shifted, r_shifted = int(p * shift), int(r * shift)
     offsets = np.array([p_shifted - int((p + order) * r * shift) for order in orders], dtype=object)
-    before, now = 0, np.full(len(orders), 1 << bits, dtype=object)
+    before = np.zeros(len(orders), dtype=object)
+    now = before + (1 << bits)
     total = np.zeros(len(orders), dtype=object)
     for k, ratio in enumerate(ratios.tolist()):
         checkpoint()

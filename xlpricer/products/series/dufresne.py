@@ -20,7 +20,7 @@ from xlpricer.numerics.elementary import exp
 from xlpricer.numerics.laguerre import ChiSquares
 from xlpricer.products.options import KINDS
 from xlpricer.products.series.constant import fixed_alpha_moment_vega
-from xlpricer.products.series.expansions import usable_expansions
+from xlpricer.products.series.expansions import narrowest_first
 from xlpricer.products.series.laws import (
     optional_positive,
     optional_terms,
@@ -42,6 +42,7 @@ _MAX_B = 20.0
 _NARROWEST = 0.01  # standard deviation over mean; narrower laws need more than MAX_TERMS
 _UNIT_RANGE = 1000.0  # either side of the mean
 _MOST_WORK = 600_000  # terms of this series times terms of the moments' series
+_FEW_RETURNS = 5
 _A_FOR_FEW_RETURNS = 6.0  # damps the slow tail that the density's power at zero causes
 _GENERAL = "use the general option pricers"
 
@@ -66,7 +67,7 @@ def _source(law: ChiSquares, payoff: _Payoff, beta: float, mu0: float) -> _Sourc
     if len(law.weights) == 1 and not beta and not mu0:
         moments = precise_moments.of_one_chi_square(law, payoff.power, payoff.slope)
         return _Source(moments, 0.0, MAX_TERMS)
-    for expansion in usable_expansions(law, beta, mu0):
+    for expansion in narrowest_first(law, beta, mu0):
         if count := laguerre_sums.terms_for_integrals(expansion):
             moments = precise_moments.of_expansion(expansion, count, payoff.power)
             return _Source(moments, expansion.beta, min(MAX_TERMS, _MOST_WORK // count))
@@ -107,30 +108,35 @@ def _expected_payoffs(
 ) -> Array:
     beta, mu0, a, b, unit = settings
     mean, deviation = _rough_shape(law, payoff.power)
-    source = _source(law, payoff, beta, mu0)
+    moments, tail_weight, most = _source(law, payoff, beta, mu0)
     if unit:
         _check_unit(unit, law, payoff.power, mean)
     else:
         unit = dufresne.default_unit(mean, deviation)
         if payoff.power == _VARIANCE:
-            unit = max(unit, 1.4 * law.largest_weight, 2 * source.tail_weight)
-    if free_a and payoff.power == _VARIANCE and law.dof.sum() <= 5:
+            unit = max(unit, 1.4 * law.largest_weight, 2 * tail_weight)
+    if free_a and payoff.power == _VARIANCE and law.dof.sum() <= _FEW_RETURNS:
         a = _A_FOR_FEW_RETURNS
-    basis, most = Basis(a, b, unit), source.most_terms
+    basis = Basis(a, b, unit)
+    forward = float(moments(dufresne.context(64), Fraction(1), 1)[0])
+    call_less_put = forward - strikes * (not payoff.slope)
+    parity = 0.0 if payoff.call else call_less_put
     if terms[0]:
         message = f"terms is {{terms}}: with moments that converge this slowly give at most {most}"
         require(terms <= most, message, terms=terms)
-        values = dufresne.partial_calls(source.moments, basis, strikes, terms)
-    else:
-        values = dufresne.calls(source.moments, basis, strikes, mean, deviation, most)
-    forward = float(source.moments(dufresne.context(64), Fraction(1), 1)[0])
-    if not terms[0]:
-        values[strikes == 0] = forward
-    if not payoff.call:
-        values = values - forward + (0.0 if payoff.slope else strikes)
-    if terms[0]:
-        return values
-    return np.where(abs(values) < ACCURACY * deviation / 2, 0.0, values)
+        return dufresne.partial_calls(moments, basis, strikes, terms) - parity
+    calls = call_less_put.copy()
+    live = strikes > _lowest_reach(law) ** float(payoff.power)
+    calls[live] = dufresne.calls(moments, basis, strikes[live], mean, deviation, most)
+    return np.where(abs(calls - parity) < ACCURACY * deviation / 5, 0.0, calls - parity)
+
+
+def _lowest_reach(law: ChiSquares) -> float:
+    """Below this a put is worthless, and the series is at its slowest.
+
+    A sum of squares falls t standard deviations short with a chance under exp(-t^2 / 2).
+    """
+    return max(0.0, law.mean - 7.5 * math.sqrt(law.variance))
 
 
 def _checked_exponents(a: Any, b: Any) -> tuple[Floats, Floats]:

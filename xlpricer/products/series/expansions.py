@@ -9,6 +9,9 @@ from xlpricer.errors import InputError, show
 from xlpricer.numerics import laguerre
 from xlpricer.numerics.laguerre import ChiSquares, Expansion
 
+_MOST_BETAS = 6
+_BETA_RATIO = 1.3
+
 
 def given_expansion(law: ChiSquares, beta: float, mu0: float) -> Expansion:
     """With the paper's choice, the largest weight and half the periods, for those left out."""
@@ -28,10 +31,22 @@ def given_expansion(law: ChiSquares, beta: float, mu0: float) -> Expansion:
     )
 
 
-def usable_expansions(law: ChiSquares, beta: float, mu0: float) -> list[Expansion]:
+def _usable_expansions(law: ChiSquares, beta: float, mu0: float) -> list[Expansion]:
     """Those to try for the whole series, whose sum does not depend on beta."""
     free = [] if beta else laguerre.candidates(law, mu0 or law.dof.sum() / 2)
     return free or [given_expansion(law, beta, mu0)]
+
+
+def narrowest_first(law: ChiSquares, beta: float, mu0: float) -> list[Expansion]:
+    """Those to try for an option, whose series slows down as beta fattens the tail."""
+    usual = _usable_expansions(law, beta, mu0)
+    spread = usual[0].beta / law.largest_weight
+    if beta or spread <= 1:
+        return usual
+    steps = min(_MOST_BETAS, 2 + int(np.log(spread) / np.log(_BETA_RATIO)))
+    betas = law.largest_weight * np.geomspace(1, spread, steps)
+    ladder = (Expansion(law, rung, mu0 or usual[0].p) for rung in betas.tolist())
+    return [expansion for expansion in ladder if expansion.converges]
 
 
 def whole_series(
@@ -43,7 +58,7 @@ def whole_series(
 ) -> Array:
     """`total` at each point, from the first expansion that gives it."""
     result = np.full(len(points), np.nan)
-    for expansion in usable_expansions(law, beta, mu0):
+    for expansion in _usable_expansions(law, beta, mu0):
         missing = np.isnan(result)
         if missing.any():
             result[missing] = total(expansion, points[missing])

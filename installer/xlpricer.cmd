@@ -1,0 +1,1 @@
+@"%~dp0xlpricer-python\python.exe" -I -m xlpricer %*

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer import udfs
+import xlpricer.udfs
 
+udfs: Any = xlpricer.udfs  # its functions are generated
 UNDERLYINGS = 10
 VALUATION_DATE = datetime.date(2025, 6, 30)
 PRODUCTS = {

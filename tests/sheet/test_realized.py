@@ -92,6 +92,8 @@ def test_interpolation_keeps_the_forward_variance():
         ("VARIANCE_SWAP_MTM", (20, 1e5, -15, 25, 0.25), "realized_vol is -15"),
         ("VARIANCE_SWAP_MTM", (20, 1e5, 15, 25, 25), "elapsed_fraction is 25"),
         ("VARIANCE_SWAP_MTM", (20, 1e5, 15, 25, 0.25, 97), "discount is 97"),
+        ("VARIANCE_SWAP_MTM", (20, 1e5, 0.15, 25, 0.25), "realized_vol is 0.15"),
+        ("SETTLEMENT", ("variance_swap", 20, 1, 0.25), "realized is 0.25"),
         ("FORWARD_VARIANCE", (0.5, 900, 1, 400), "must be at least 450"),
         ("FORWARD_VARIANCE", (1, 400, 1, 400), "far_maturity is 1"),
         ("INTERPOLATED_VARIANCE", (0.5, 400, 1, 400, 2), "maturity is 2"),

@@ -105,7 +105,7 @@ def test_layouts_agree():
     frame = pd.DataFrame(DEMETERFI, columns=["strike", "call", "put"])
     for chain in (np.array(DEMETERFI), frame, frame.set_index("strike")):
         assert replicate(chain, 90 / 365, 0.05) == expected
-    outer = [[k, c if k > 100 else None, p if k <= 100 else None] for k, c, p in DEMETERFI]
+    outer = [[k, c if k > 100 else "-", p if k <= 100 else None] for k, c, p in DEMETERFI]
     forward = 100 * math.exp(0.05 * 90 / 365)
     assert udfs.XLP_REPLICATE(outer, 90 / 365, 0.05, None, forward) == pytest.approx(expected)
     assert "give forward" in udfs.XLP_REPLICATE(outer, 90 / 365, 0.05)

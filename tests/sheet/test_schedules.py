@@ -88,6 +88,7 @@ def test_a_dated_curve_runs_from_each_valuation_date():
         ([[1, 0.04], [46000, 0.05]], "row 2 of curve starts with 46000"),
         ([[30, 0.04], [365, 0.05]], "give years"),
         ([[1, 0.04], [2, None]], "the rate in row 2 of curve is blank"),
+        ([["3M", "4,5%"], [1, 0.04]], 'row 1 of curve is "4,5%"'),
         (column(0.04, 0.05), "has 1 column"),
     ],
 )

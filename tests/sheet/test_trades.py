@@ -96,7 +96,7 @@ def test_a_cap_already_reached_fixes_the_payoff():
 
 def test_a_curve_replaces_the_models_rate_in_discounting():
     undiscounted = trade() / discount(30, 70)
-    assert trade(curve=0) == pytest.approx(undiscounted)
+    assert trade(curve="0%") == pytest.approx(undiscounted)
     curve = [[DAYS[50], 0.01], [DAYS[70], 0.08], [DAYS[90], 0.2]]
     assert trade(curve=curve) == pytest.approx(undiscounted * discount(30, 70, 0.08))
 
@@ -108,8 +108,8 @@ def test_a_disrupted_day_repeats_the_price_before_it():
 
 
 def test_a_disruption_still_running_leaves_its_variance_to_come():
-    found = trade(fixings=fixings({29: "disrupted", 30: "disrupted"}), curve=0)
-    assert found == trade(valuation_date=DAYS[28], curve=0)
+    found = trade(fixings=fixings({29: "disrupted", 30: "disrupted"}), curve="0%")
+    assert found == trade(valuation_date=DAYS[28], curve="0%")
 
 
 def test_a_holiday_drops_its_fixing_and_one_return():
@@ -137,6 +137,10 @@ def test_fixings_outside_the_observed_days_are_never_read():
         ({"fixings": "#REF!"}, "#REF! fixings"),
         ({"fixings": "prices.csv"}, "fixings has one column"),
         ({"underlying": "WTI"}, "include a row of headings"),
+        ({"fixings": fixings()[15:]}, "the fixing on 2024-01-15 is missing"),
+        ({"fixings": fixings()[:5]}, "the fixing on 2024-01-15 is missing"),
+        ({"fixings": fixings()[:28]}, "the fixing on 2024-02-08 is missing"),
+        ({"curve": 0}, "may be a skipped argument"),
         ({"strike": 1024}, "not variance points"),
         ({"strike": 0.32}, "such as 20 for 20%"),
         ({"cap": 80}, "multiple of the strike"),
@@ -215,6 +219,12 @@ def test_python_takes_a_frame_of_trades_and_a_frame_of_fixings():
     dates = DAYS[30], DAYS[10], DAYS[70]
     for source in (history["A"], dict(fixings()), fixings()):
         assert trade_value("variance_swap", MODEL, *dates, 32, 1000, source) == trade()
+
+
+def test_a_host_may_pass_zero_for_every_skipped_argument():
+    model = str(dataclasses.replace(MODEL, rate=0))
+    cells = "volatility_swap", model, DAYS[0], DAYS[10], DAYS[70], 32, 1000
+    assert udfs.XLP_TRADE_REPORT(*cells, *[0] * 13)[0] == udfs.XLP_TRADE_REPORT(*cells)[0]
 
 
 def test_the_benchmark_book_has_no_bad_trade():

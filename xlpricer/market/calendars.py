@@ -30,13 +30,13 @@ class Calendar:
         bounds = np.array([f"{first_year}-01-01", f"{last_year}-12-31"], "datetime64[D]")
         self._first, self._last = to_serials(bounds)
 
-    def following(self, name: str, dates: Floats) -> Indices:
+    def following(self, name: str, dates: Floats) -> Any:
         """The position of each date, or of the next open day."""
         positions = np.searchsorted(self.days, dates)
         self._require_covered(name, dates, positions < len(self.days))
         return positions
 
-    def preceding(self, name: str, dates: Floats) -> Indices:
+    def preceding(self, name: str, dates: Floats) -> Any:
         """The position of each date, or of the last open day before it; -1 if there is none."""
         self._require_covered(name, dates, dates <= self._last)
         return np.searchsorted(self.days, dates, side="right") - 1

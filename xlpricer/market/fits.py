@@ -53,7 +53,7 @@ class Fit:
     def model(self) -> Model:
         if self.problems:
             raise ConvergenceError(self.problems[0])
-        return dataclasses.replace(self.start, **self.values)  # type: ignore[type-var]
+        return dataclasses.replace(self.start, **self.values)
 
     @property
     def residuals(self) -> Array:

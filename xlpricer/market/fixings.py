@@ -32,36 +32,40 @@ class Accrual(NamedTuple):
 
 
 class Series:
-    """One underlying's fixings on each open day of a calendar."""
+    """One underlying's fixings on each open day of a calendar, from its first date to its last."""
 
     def __init__(self, label: str, calendar: Calendar, dates: Array, cells: list[Any]) -> None:
         self.label, self.days = label, calendar.days
-        self.prices = np.full(len(self.days), np.nan)
-        self.disrupted = np.zeros(len(self.days), bool)
+        positions = np.minimum(np.searchsorted(self.days, dates), len(self.days) - 1)
+        # An empty slot at each end stands for all the days beyond it.
+        self._offset = positions.min(initial=len(self.days)) - 1
+        slots = positions - self._offset
+        self.prices = np.full(slots.max(initial=0) + 2, np.nan)
+        self.disrupted = np.zeros(len(self.prices), bool)
         self.faults: dict[int, str] = {}
         seen: dict[int, Any] = {}
-        positions = np.minimum(np.searchsorted(self.days, dates), len(self.days) - 1)
         for row in np.flatnonzero(self.days[positions] == dates).tolist():
-            cell, position = cells[row], int(positions[row])
+            cell, slot = cells[row], int(slots[row])
             if is_blank(cell):
                 continue
-            if (earlier := seen.setdefault(position, cell)) != cell:
-                self.faults[position] = f"is both {show(earlier)} and {show(cell)}: keep one row"
+            if (earlier := seen.setdefault(slot, cell)) != cell:
+                self.faults[slot] = f"is both {show(earlier)} and {show(cell)}: keep one row"
             elif is_number(cell) and cell > 0:
-                self.prices[position] = cell
+                self.prices[slot] = cell
             elif is_disrupted(cell):
-                self.disrupted[position] = True
+                self.disrupted[slot] = True
             else:
                 cure = f'give a price above zero, or write "{DISRUPTED}"'
-                self.faults[position] = f"is {show(cell)}: {cure}"
+                self.faults[slot] = f"is {show(cell)}: {cure}"
         unusable = np.isnan(self.prices) & ~self.disrupted
         unusable[list(self.faults)] = True
-        self._unusable = np.r_[np.flatnonzero(unusable), len(self.days)]
+        self._unusable = np.flatnonzero(unusable)
 
     def accrue(
         self, first: Indices, last: Indices, ended: Array, order: Array, returns: str
     ) -> Accrual:
         """Sum return^order from each `first` day to its `last`, which is the end where `ended`."""
+        first, last = first - self._offset, last - self._offset
         self._require_complete(first, last, ended)
         low = first.min()
         window = np.s_[low : last.max() + 1]
@@ -77,21 +81,23 @@ class Series:
             powers, rows = moves**power, np.flatnonzero(order == power)
             spans = zip((first[rows] - low).tolist(), (last[rows] - low).tolist(), strict=True)
             total[rows] = [powers[begin:end].sum() for begin, end in spans]
-        return Accrual(total, latest[last - low])
+        return Accrual(total, latest[last - low] + self._offset)
 
     def _require_complete(self, first: Indices, last: Indices, ended: Array) -> None:
         failures = {}
-        for row in np.flatnonzero(ended & self.disrupted[last]).tolist():
+        start, stop = np.clip([first, last], 0, len(self.prices) - 1)
+        for row in np.flatnonzero(ended & self.disrupted[stop]).tolist():
             failures[row] = (
                 f"{self._named(last[row])} is disrupted, and it is the last: give the agreed "
                 "price, or move end_date to the next undisrupted day and set expected_returns"
             )
-        for row in np.flatnonzero(self.disrupted[first]).tolist():
+        for row in np.flatnonzero(self.disrupted[start]).tolist():
             failures[row] = (
                 f"{self._named(first[row])} is disrupted, and it is the first: "
                 "give the agreed price, or move start_date to the next undisrupted day"
             )
-        gaps = self._unusable[np.searchsorted(self._unusable, first)]
+        gaps = self._unusable[np.searchsorted(self._unusable, start)]
+        gaps = np.where(start == first, gaps, first)
         missing = (
             f'is missing: add it to fixings, write "{DISRUPTED}" there, '
             "or set calendar or holidays if the market was closed"
@@ -101,9 +107,9 @@ class Series:
         if failures:
             raise InputError.in_batch(failures, len(first))
 
-    def _named(self, position: int) -> str:
+    def _named(self, slot: int) -> str:
         of = f" of {show(self.label)}" if self.label else ""
-        return f"the fixing{of} on {to_days(self.days[position])}"
+        return f"the fixing{of} on {to_days(self.days[slot + self._offset])}"
 
 
 class Fixings:

@@ -1,6 +1,7 @@
 """Small tables of market quotes, from rows of cells, an array or a pandas object."""
 
 import numbers
+import re
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,18 @@ from xlpricer.limits import MAX_CELLS
 from xlpricer.market.dates import is_blank
 
 Rows = list[list[Any]]
+_LARGEST = 1e300
+_FIGURES = re.compile(r"[\s.,%$+-]*[0-9][0-9\s.,%+-]*")  # a number, however it is written
+_NO_QUOTE = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
 
 
 def is_number(cell: Any) -> bool:
-    return isinstance(cell, numbers.Real) and not isinstance(cell, bool) and abs(cell) < 1e300
+    is_real = type(cell) is float or (isinstance(cell, numbers.Real) and type(cell) is not bool)
+    return is_real and -_LARGEST < cell < _LARGEST
+
+
+def _is_heading(cell: Any) -> bool:
+    return is_blank(cell) or (isinstance(cell, str) and not _FIGURES.fullmatch(cell))
 
 
 def table_rows(name: str, source: Any) -> Rows:
@@ -55,7 +64,7 @@ def quote_rows(
     rows = table_rows(name, source)
     used = {n: row for n, row in enumerate(rows, 1) if not all(map(is_blank, row))}
     for number, row in list(used.items()):
-        if not all(isinstance(cell, str) or is_blank(cell) for cell in row):
+        if not all(map(_is_heading, row)):
             break
         del used[number]
     if not used:
@@ -74,7 +83,7 @@ def number_column(
         cell = row[column]
         if is_number(cell):
             values[position] = cell
-        elif not (blanks and is_blank(cell)):
+        elif not (blanks and (is_blank(cell) or str(cell).strip() in _NO_QUOTE)):
             shown = show(None if is_blank(cell) else cell)
             raise WrongKindError(f"the {what} in row {number} of {name} is {shown}: give a number")
     return values

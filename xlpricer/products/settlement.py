@@ -9,10 +9,11 @@ from xlpricer.arrays import Floats, plain
 from xlpricer.errors import require
 from xlpricer.models.sampling import checked_years
 from xlpricer.numerics.batches import common_shape
-from xlpricer.products.terms import checked_notional, checked_strike, checked_terms
+from xlpricer.products.terms import LOWEST_STRIKE, checked_notional, checked_strike, checked_terms
 
 _HIGHEST_REALIZED = 1e4  # one day's crash, annualised, can pass any strike by far
 _HIGHEST_DISCOUNT = 2.0
+_ORDINARY_STRIKE = 5.0
 
 
 def variance_notional(vega_notional: Floats, strike: Floats) -> Floats:
@@ -44,7 +45,7 @@ def settlement(
     if terms.on_moment:
         measure = checks.number("realized", realized)
     else:
-        measure = _realized_volatility("realized", realized) ** 2
+        measure = _realized_volatility("realized", realized, terms.strike) ** 2
     common_shape((measure, *terms.numbers))
     with np.errstate(over="ignore"):
         amount = terms.payoff(measure)
@@ -65,7 +66,6 @@ def variance_swap_mtm(
     """
     strike = checked_strike(strike)
     notional = variance_notional(vega_notional, strike)
-    realized = _realized_volatility("realized_vol", realized_vol)
     remaining = checked_strike(remaining_vol, "remaining_vol", zero_allowed=True)
     elapsed = checks.number("elapsed_fraction", elapsed_fraction)
     require(
@@ -73,6 +73,9 @@ def variance_swap_mtm(
         "elapsed_fraction is {elapsed}: give the share of the returns already fixed, from 0 to 1",
         elapsed=elapsed,
     )
+    common_shape((strike, elapsed))
+    # The first few returns may all be tiny.
+    realized = _realized_volatility("realized_vol", realized_vol, strike * (elapsed >= 0.1))
     discount = checks.number("discount", discount)
     require(
         (discount > 0) & (discount <= _HIGHEST_DISCOUNT),
@@ -146,10 +149,13 @@ def _slope(near: tuple[Floats, Floats], far: tuple[Floats, Floats]) -> Floats:
     return plain((far[1] - near[1]) / (far[0] - near[0]))
 
 
-def _realized_volatility(name: str, value: Any) -> Floats:
+def _realized_volatility(name: str, value: Any, strike: Floats) -> Floats:
+    """Less than a point, against an ordinary strike, is taken for a decimal."""
     value = checks.number(name, value)
+    common_shape((value, strike))
+    in_points = (value == 0) | (value >= LOWEST_STRIKE) | (strike < _ORDINARY_STRIKE)
     require(
-        (value >= 0) & (value <= _HIGHEST_REALIZED),
+        (value >= 0) & (value <= _HIGHEST_REALIZED) & in_points,
         name + " is {value}: give volatility points, such as 20 for 20%",
         value=value,
     )

@@ -15,6 +15,7 @@ from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid, cell_number, refuse_error, without_blank_tail
 from xlpricer.sheet.kinds import NUMERIC, Reading
 
+ZERO_OR_SKIPPED = object()
 LONGEST_NAME = 100
 _CODE_POINTS = 2**21  # so two letters fit a float exactly
 
@@ -77,6 +78,13 @@ class FixingsRange(OptionalDates):
         return checked_fixings(_with_numbers(rows))
 
 
+class OptionalCurve(Quotes):
+    """A lone 0 is either a rate or a host's way of skipping the argument, so it is passed on."""
+
+    def read(self, name: str, rows: Grid) -> Any:
+        return ZERO_OR_SKIPPED if rows == [[0]] else super().read(name, rows)
+
+
 def _with_numbers(rows: Grid) -> Grid:
     return [[_number(cell) if type(cell) is str else cell for cell in row] for row in rows]
 
@@ -93,5 +101,6 @@ CALENDAR = CalendarName()
 NAME = Name()
 QUOTES = Quotes()
 CURVE = Quotes(checked_curve)
+OPTIONAL_CURVE = OptionalCurve(checked_curve)
 HOLIDAYS = OptionalDates(lambda rows: serial_set("holidays", rows))
 FIXINGS = FixingsRange()

@@ -1,7 +1,9 @@
 """Dated trades, their schedules and discounting."""
 
+from collections.abc import Callable
 from typing import Any
 
+from xlpricer.errors import require
 from xlpricer.market import calendars, curves, trades
 from xlpricer.products.terms import TRADE_PRODUCTS
 from xlpricer.sheet import kinds, trade_kinds
@@ -68,7 +70,7 @@ _TRADE = (
     Argument("future_expiry", "Expiry date, for a trade on a futures contract.", DATE, None),
     _ORDER,
     RETURNS_KIND,
-    Argument("curve", f"{_CURVE} Without it, the model's rate.", trade_kinds.CURVE, None),
+    Argument("curve", f"{_CURVE} Without it, the model's rate.", trade_kinds.OPTIONAL_CURVE, None),
     _HOLIDAYS,
     PERIODS_PER_YEAR,
     EXPECTED_RETURNS,
@@ -80,6 +82,21 @@ _EXAMPLE = (
     '("variance_swap",XLP_SCHWARTZ(79.1,0.8,4.3,0.35,0.05),"2024-03-06","2024-03-01",'
     f'"2024-09-03",33,100000,{_CLOSES},"NYSE","call",2.5)'
 )
+
+
+def _with_clear_curve(compute: Callable[..., Any]) -> Callable[..., Any]:
+    def call(curve: Any, **named: Any) -> Any:
+        if curve is trade_kinds.ZERO_OR_SKIPPED:
+            rate, curve = named["model"].rate, None
+            require(
+                rate == 0,
+                "curve is 0, which may be a skipped argument, but the model's rate is {rate}: "
+                'write "" to use that rate, or the text "0%" for no discounting',
+                rate=rate,
+            )
+        return compute(curve=curve, **named)
+
+    return call
 
 
 def _greeks(**named: Any) -> list[tuple[str, float]]:
@@ -99,14 +116,14 @@ FUNCTIONS = (
         "XLP_TRADE_VALUE",
         "The present value of a dated swap or option: new, forward-starting, seasoned or expired.",
         _TRADE,
-        trades.trade_value,
+        _with_clear_curve(trades.trade_value),
         "=XLP_TRADE_VALUE" + _EXAMPLE,
     ),
     Function(
         "XLP_TRADE_VEGA",
         "The change in a dated trade's value per point of a rise in the model's volatility.",
         _TRADE,
-        trades.trade_vega,
+        _with_clear_curve(trades.trade_vega),
         "=XLP_TRADE_VEGA" + _EXAMPLE,
     ),
     Function(
@@ -114,7 +131,7 @@ FUNCTIONS = (
         "A row per dated trade: value, vega, realized so far, fair strike, returns elapsed, "
         "returns scheduled and discount factor.",
         _TRADE,
-        trades.trade_report,
+        _with_clear_curve(trades.trade_report),
         "=XLP_TRADE_REPORT" + _EXAMPLE,
         Result.ROW,
     ),
@@ -123,7 +140,7 @@ FUNCTIONS = (
         "A table for one dated trade: value, vega, theta, gamma and rho, "
         "then the derivative in each parameter of the model.",
         _TRADE,
-        _greeks,
+        _with_clear_curve(_greeks),
         "=XLP_TRADE_GREEKS" + _EXAMPLE,
         Result.TABLE,
     ),

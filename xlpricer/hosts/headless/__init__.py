@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 from xlpricer.errors import InputError
 from xlpricer.hosts.headless.areas import Area, Position, cell_name, qualified
-from xlpricer.hosts.headless.book import NO_SHEET, Book, Entry, Failure, Formula, Sheet, Value
+from xlpricer.hosts.headless.book import (
+    NO_SHEET,
+    Book,
+    Entry,
+    Failure,
+    Formula,
+    Sheet,
+    Value,
+    as_cell,
+)
 from xlpricer.hosts.headless.calculation import Calculation
 from xlpricer.hosts.headless.saving import changed_cells, saved_workbook
 from xlpricer.hosts.headless.xlsx.reading import open_package, read_book, refusing_damage
@@ -78,7 +87,7 @@ def evaluate_formula(formula: str) -> Cell | Grid:
     )
     area, values = calculation.filled[alone], calculation.values[NO_SHEET]
     rows = [
-        [_with_reason(values[row, column]) for column in range(1, area.right + 1)]
+        [as_cell(values[row, column]) for column in range(1, area.right + 1)]
         for row in range(1, area.bottom + 1)
     ]
     return rows if area.size > 1 else rows[0][0]
@@ -94,7 +103,3 @@ def _by_name(values: Mapping[Position, Value]) -> dict[str, Cell]:
         for position, value in sorted(values.items())
         if value is not None
     }
-
-
-def _with_reason(value: Value) -> Cell:
-    return f"{value.code} {value.reason}" if isinstance(value, Failure) else value

@@ -5,6 +5,7 @@ from enum import Enum
 from typing import TypeAlias
 
 from xlpricer.hosts.headless.areas import Area, Position, cell_name, qualified
+from xlpricer.sheet.cells import Cell
 
 MAX_BOOK_CELLS = 5_000_000
 MAX_SPANNED_CELLS = 2**28  # the engine reserves memory for the blanks between used cells too
@@ -21,6 +22,11 @@ class Failure:
 
 Value: TypeAlias = float | str | bool | Failure | None
 Values: TypeAlias = list[list[Value]]
+
+
+def as_cell(value: Value) -> Cell:
+    """A value as the catalogue's functions take it."""
+    return f"{value.code} {value.reason}".strip() if isinstance(value, Failure) else value
 
 
 class Entry(Enum):
@@ -63,7 +69,6 @@ class Sheet:
     cached: dict[Position, Value] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
-    dated: set[Position] = field(default_factory=set)  # cells shown as dates, in a 1904 workbook
 
 
 @dataclass

@@ -4,20 +4,20 @@ import hashlib
 import marshal
 from typing import Any
 
+from xlpricer.hosts.epoch import DAYS_TO_1904, evaluate_with_epoch
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.book import Book, Failure, Value, Values
 from xlpricer.hosts.headless.formulas.translation import Term
 from xlpricer.hosts.headless.reasons import Tracer
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import Cell, Grid, split_error, without_blank_tail
-from xlpricer.sheet.evaluation import evaluate
 
 
 class Calls:
     """Remembers results, since a workbook is calculated again when a spill changes size."""
 
     def __init__(self, book: Book) -> None:
-        self.book = book
+        self._epoch = DAYS_TO_1904 if book.dates_from_1904 else 0
         self._results: dict[bytes, Values] = {}
 
     def result(
@@ -26,7 +26,7 @@ class Calls:
         cells = [_cells(term, value, tracer) for term, value in zip(terms, given, strict=True)]
         key = hashlib.blake2b(marshal.dumps([name, cells], 2)).digest()
         if key not in self._results:
-            result = evaluate(CATALOGUE[name], cells)
+            result = evaluate_with_epoch(CATALOGUE[name], cells, self._epoch)
             rows = result if isinstance(result, list) else [[result]]
             self._results[key] = [list(map(_value, row)) for row in rows]
         return self._results[key]

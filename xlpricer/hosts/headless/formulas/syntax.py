@@ -51,7 +51,7 @@ def parse(formula: str) -> Expression:
         raise Refusal("#NAME?", "the formula has a character that is not text: type it again")
     text = "=" + formula.strip().removeprefix("=")
     try:
-        tokens = list(formualizer.tokenize(text))
+        tokens = formualizer.tokenize(text).tokens()
         formualizer.parse(text)
     except (formualizer.TokenizerError, formualizer.ParserError) as error:
         raise Refusal(

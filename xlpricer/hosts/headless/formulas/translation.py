@@ -191,10 +191,10 @@ class _Translator:
                 ),
                 True,
             )
-        if term := self._about_cells(name, terms, context):
-            if not term.area and all(each.area for each in terms):
+        if answer := self._about_cells(name, terms, context):
+            if not answer.area and all(term.area for term in terms):
                 del self.result.areas[known:]  # their values are not read
-            return term
+            return answer
         if name not in context.variables:
             _check_known(name)
         if name in ("SUBTOTAL", "AGGREGATE"):

@@ -18,7 +18,8 @@ def patch_charts(
     """The chart parts that change. `values_at` gives None for a reference it cannot follow."""
     parts = {}
     for part in filter(_CHART.fullmatch, package):
-        xml, edits = package.xml(part), []
+        xml = package.xml(part)
+        edits: list[Edit] = []
         for series in scan(xml, (*_CACHES, "multiLvlStrRef", "numDim", "strDim")):
             if (reference := series.child("f")) is None:
                 continue

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -32,8 +31,6 @@ _DAMAGE = (
     ValueError, LookupError, EOFError, RuntimeError, OSError,
     zipfile.BadZipFile, zlib.error, ExpatError, ParseError,
 )  # fmt: skip
-_BUILT_IN_DATE_FORMATS = {*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)}
-_LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
 
 
 @contextmanager
@@ -83,7 +80,6 @@ class _Reader:
         self.book = Book(dates_from_1904=_setting(self.root, "workbookPr", "date1904") in TRUE)
         # Libraries that write formulas without calculating them ask for this.
         self.never_calculated = _setting(self.root, "calcPr", "fullCalcOnLoad") in TRUE
-        self.date_styles = self._date_styles() if self.book.dates_from_1904 else set()
         self.cells = 0
         self.strings: list[str] = []
         if part := package.only_related(self.part, "sharedStrings"):
@@ -140,8 +136,6 @@ class _Reader:
     def _cell(
         self, sheet: Sheet, position: Position, cell: Node, shared: dict[str, Formula]
     ) -> None:
-        if cell.attributes.get("s") in self.date_styles:
-            sheet.dated.add(position)
         value, source = self._value(cell), cell.child("f")
         if source is not None and (
             source.text.strip() or source.attributes.get("t") in ("shared", "dataTable")
@@ -195,19 +189,6 @@ class _Reader:
         dated = text if "-" in text else f"{epoch.date()}T{text.removeprefix('T')}"
         moment = datetime.datetime.fromisoformat(dated).replace(tzinfo=None)
         return (moment - epoch) / datetime.timedelta(days=1)
-
-    def _date_styles(self) -> set[str]:
-        part = self.package.only_related(self.part, "styles")
-        if part is None:
-            return set()
-        styles = self.package.tree(part)
-        formats = {str(number) for number in _BUILT_IN_DATE_FORMATS} | {
-            custom.get("numFmtId", "")
-            for custom in styles.findall("numFmts/numFmt")
-            if re.search("[dy]", _LITERAL_IN_FORMAT.sub("", custom.get("formatCode", "")), re.I)
-        }
-        used = enumerate(styles.findall("cellXfs/xf"))
-        return {str(index) for index, style in used if style.get("numFmtId") in formats}
 
 
 def _formula(

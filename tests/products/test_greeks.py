@@ -1,5 +1,6 @@
 import math
 
+import mpmath as mp
 import numpy as np
 import pytest
 
@@ -21,7 +22,7 @@ from xlpricer import (
 )
 from xlpricer.models.sampling import Sampling
 from xlpricer.products.expectations import variance_payoff
-from xlpricer.products.greeks import greeks, model_derivative, vega
+from xlpricer.products.greeks import Sensitivities, greeks, model_derivative, vega
 from xlpricer.products.registry import PRODUCTS, named_contract
 
 BUNCHAK = Schwartz(2, 3, 1, 0.05, 0.03)
@@ -165,6 +166,36 @@ def test_every_product_agrees_with_its_own_bump(product, model):
     value = named_contract(product, model, 1, periods, strike, "call", "log", "exact", 3).price()
     change = found["sigma"].percent_change / 100 * value
     assert change == pytest.approx(found["sigma"].derivative * model.sigma / 100, 0.2, 1e-12)
+
+
+def test_a_numerical_law_against_the_chi_square_that_it_equals():
+    """At sigma = 0 and var0 = theta, Heston's returns are independent and alike."""
+
+    def put(p):
+        variance = p.var0 * p.maturity / 6
+        mean, scale = (p.rate - p.dividend) * p.maturity / 6 - variance / 2, 10**4 / p.maturity
+
+        def transform(s):
+            spread = 1 + 2 * s * scale * variance
+            return mp.exp(-6 * s * scale * mean**2 / spread) / spread**3
+
+        return precise.put(p, transform, 420)
+
+    model = Heston(0.04, 2, 0.04, 0, -1, 0.05)
+    expected = precise.derivatives(put, model, 1)
+    found = Sensitivities(
+        named_contract("variance_option", model, 1, 6, 420, "put", "log", "exact", None)
+    )
+    both = found.derivative("var0") + found.derivative("theta")
+    assert both == pytest.approx(expected["var0"], rel=1e-4)
+    assert found.derivative("dividend") == pytest.approx(expected["dividend"], rel=1e-4)
+
+
+@pytest.mark.parametrize("model", [Heston(0.04, 2, 0.04, 0.3, -1), ZHANG], ids=str)
+def test_vegas_on_a_numerical_law_keep_put_call_parity(model):
+    call, put = (vega("variance_option", model, 1, 12, 400, k, "simple") for k in ("call", "put"))
+    swap = vega("variance_swap", model, 1, 12, returns="simple")
+    assert call - put == pytest.approx(math.exp(-model.rate) * swap, abs=1e-4 * call)
 
 
 def test_forward_delta():

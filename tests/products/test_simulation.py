@@ -60,6 +60,21 @@ def test_quarterly_swaps(product, model, returns):
     check_product(product, model, 4, returns=returns, paths=24_000)
 
 
+@pytest.mark.parametrize(
+    ("product", "model", "returns"),
+    [
+        ("volatility_swap", GAUSSIAN[0], "simple"),
+        ("variance_option", GAUSSIAN[1], "simple"),
+        ("volatility_option", ZHANG, "simple"),
+        ("variance_option", HESTON, "log"),
+        ("volatility_swap", FELLER_BROKEN, "log"),
+    ],
+    ids=str,
+)
+def test_quarterly_nonlinear_products(product, model, returns):
+    check_product(product, model, 4, returns=returns, paths=24_000)
+
+
 @pytest.mark.parametrize("law", ["independent", "constant"])
 @pytest.mark.parametrize("product", ["variance_swap", "volatility_swap", "variance_option"])
 def test_the_approximate_laws(product, law):

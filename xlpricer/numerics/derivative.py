@@ -20,8 +20,8 @@ from xlpricer.limits import OutOfTimeError, checkpoint
 Function = Callable[[Indices, Array], Array]
 
 _OFFSETS = np.array([[1.0, -1, 2, -2, 3, -3], [1, 2, 3, 4, 5, 6]])  # centred, one-sided
+_SAFETY = np.array([2.0, 6.0])  # so that the last terms cover a jump between any two points
 _ROUNDING = 2e-16
-_NOISIEST_ROUNDING = 1e-10  # a residual above this is never put down to rounding
 _LONGEST_STEP = 16.0
 _SHORTEST_STEP = 1e-9
 
@@ -45,16 +45,18 @@ class Accuracy(NamedTuple):
 
     relative: float
     floor: float
+    least_noise: float  # assumed until more is seen
+    most_noise: float  # a residual above this is never put down to noise
     first_step: float
     passes: int
     insists: bool  # whether to keep trying for `relative` once within `floor`
 
 
 def accuracy_for(noise: float) -> Accuracy:
-    """What can be had of a function with this relative noise, or 0 for rounding error alone."""
+    """What can be had of a function with at most this relative noise, or 0 for rounding error alone."""
     if noise:
-        return Accuracy(100 * noise, 100 * noise, 0.04, 4, False)
-    return Accuracy(1e-7, 1e-9, 1 / 512, 12, True)
+        return Accuracy(100 * noise, 100 * noise, noise / 100, 10 * noise, 0.04, 7, False)
+    return Accuracy(1e-7, 1e-8, _ROUNDING, 1e-10, 1 / 512, 12, True)
 
 
 def derivative(
@@ -113,7 +115,7 @@ class _Search:
         self.room = np.array([x - bounds[0], bounds[1] - x])
         self.step = self.accuracy.first_step * scale
         self.too_short, self.too_long = _SHORTEST_STEP * scale, _LONGEST_STEP * scale
-        self.noise = np.full(len(x), noise or _ROUNDING)
+        self.noise = np.full(len(x), self.accuracy.least_noise)
         self.slope = np.full(len(x), np.nan)
         self.error, self.last_residual = np.full((2, len(x)), np.inf)
 
@@ -154,27 +156,39 @@ class _Search:
         residual = terms / (gain * size)
         noise = self._learn_noise(rows, residual)
         is_flat = abs(changes).max(axis=1) <= 2 * _ROUNDING * size
-        error = np.where(is_flat, 0, np.maximum(2 * terms, gain * noise * size) / length)
+        error = np.maximum(_SAFETY[sided] * terms, gain * noise * size) / length * ~is_flat
 
         wanted = accuracy.relative * abs(slope)
         is_sound = error <= np.maximum(wanted, accuracy.floor * size / self.scale[rows])
         better = is_sound & (error < self.error[rows])
         self.error[rows[better]] = error[better]
-        self.slope[rows[better]] = np.where(is_flat | (abs(slope) <= 4 * error), 0, slope)[better]
+        is_zero = is_flat | (abs(slope) <= (4 if accuracy.insists else 1) * error)
+        self.slope[rows[better]] = np.where(is_zero, 0, slope)[better]
+        is_settled = error <= wanted if accuracy.insists else is_sound
+        return rows[self._plan(rows, length, residual, error / wanted) & ~is_settled]
 
+    def _plan(self, rows: Indices, length: Array, residual: Array, excess: Array) -> Array:
+        """Choose the next steps. Returns where there is one worth trying."""
+        accuracy, noise = self.accuracy, self.noise[rows]
         is_curved = residual > 4 * noise
         self.last_residual[rows] = np.where(is_curved, residual, np.inf)
-        is_open = self._next_step(rows, length, is_curved, error / wanted)
-        is_settled = error <= wanted if accuracy.insists else is_sound
-        return rows[is_open & ~is_settled]
+        is_open = self._next_step(rows, length, is_curved, excess)
+        # With no step left and nothing to show for it, what passed for curvature may be noise.
+        retry = ~is_open & np.isnan(self.slope[rows]) & (residual < accuracy.most_noise)
+        self._assume_noise(rows[retry], 2 * np.maximum(residual, noise)[retry])
+        self.step[rows[retry]] = 4 * length[retry]
+        return is_open | retry
 
     def _learn_noise(self, rows: Indices, residual: Array) -> Array:
         """A small residual that a shorter step did not reduce was noise, not curvature."""
-        is_noise = (residual > self.last_residual[rows] / 8) & (residual < _NOISIEST_ROUNDING)
+        is_noise = (residual > self.last_residual[rows] / 8) & (residual < self.accuracy.most_noise)
         noisy = rows[is_noise]
-        self.noise[noisy] = np.maximum(residual[is_noise], self.last_residual[noisy])
-        self.too_long[noisy] = _LONGEST_STEP * self.scale[noisy]
+        self._assume_noise(noisy, np.maximum(residual[is_noise], self.last_residual[noisy]))
         return self.noise[rows]
+
+    def _assume_noise(self, rows: Indices, noise: Array) -> None:
+        self.noise[rows], self.last_residual[rows] = noise, np.inf
+        self.too_long[rows] = _LONGEST_STEP * self.scale[rows]
 
     def _next_step(self, rows: Indices, length: Array, is_curved: Array, excess: Array) -> Array:
         """Narrow the bracket of steps. Returns where an untried step is left in it."""

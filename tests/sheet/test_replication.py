@@ -60,7 +60,7 @@ def test_cboe_vix(market_data):
 
 
 def test_demeterfi_example():
-    """The paper has 0.04189; ORE's test suite has the same example to nine places."""
+    """Their skew, with the figure from the test suites of QuantLib (0.04189) and ORE."""
     found = evaluate_formula(f'=XLP_REPLICATE({constant(DEMETERFI)},90/365,0.05,"Demeterfi")')
     assert found == pytest.approx(418.88574, abs=5e-6)
 

@@ -68,3 +68,12 @@ def test_vega_at_zero_variance_is_one_sided():
 
     expected = slope({}, model_at) / 100
     assert trade("XLP_TRADE_VEGA", model=str(model_at(0))) == pytest.approx(expected, rel=1e-5)
+
+
+def test_vega_of_a_seasoned_option_under_stochastic_volatility():
+    def model_at(h):
+        return xlpricer.Heston((0.3 + h) ** 2, 2, (0.35 + h) ** 2, 0.5, -0.7)
+
+    terms = {"product": "variance_option", "strike": 30, "end_date": DAYS[40]}
+    vega = trade("XLP_TRADE_VEGA", model=str(model_at(0)), **terms)
+    assert vega == pytest.approx(slope(terms, model_at, 1e-3) / 100, rel=1e-3)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer import checks
 from xlpricer.arrays import Array
 from xlpricer.errors import InputError, show
 from xlpricer.market.caller import Caller
@@ -15,6 +16,7 @@ from xlpricer.models.base import MAX_KAPPA, MAX_VOLATILITY
 from xlpricer.models.schwartz import Schwartz
 
 FEWEST_PRICES = 4  # two coefficients and a variance need three returns
+MAX_RESIDUAL_ROWS = 400_000
 _ROUNDING = 1e-11  # in log prices, and so in the slope
 _STEADY_TREND = 20  # returns: a million to one against all having one sign by chance
 
@@ -62,21 +64,25 @@ def calibration_residuals(
     non_positive: str = "refuse",
     first_date: Any = None,
     last_date: Any = None,
+    rows: int | None = None,
 ) -> dict[str, Array]:
     """Each price used, its fit from the price before, and the residual of its logarithm.
 
-    The first price has no fit, and gets NaN. Undated prices are numbered from 1.
+    The first price has no fit, and gets NaN. Undated prices are numbered from 1. `rows` keeps only
+    that many of the latest prices; the fit still uses them all.
     """
+    kept = 0 if rows is None else int(checks.whole("rows", rows, 1, MAX_RESIDUAL_ROWS))
     options = Options(date_order, column, decimal_mark, non_positive, first_date, last_date)
     found = fit_series(read_series(prices, "prices", options), periods_per_year)
     series, residuals = found.series, np.r_[np.nan, found.fit.residuals]
-    return {
+    columns = {
         "date": np.arange(1, len(series) + 1) if series.dates is None else series.dates,
         "price": series.prices,
         "fitted": series.prices * np.exp(-residuals),
         "residual": residuals,
         "standardized": residuals / np.sqrt(found.fit.noise_variance),
     }
+    return {name: values[-kept:] for name, values in columns.items()}
 
 
 def fit_series(

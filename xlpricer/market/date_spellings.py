@@ -28,6 +28,7 @@ _TIME = re.compile(
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[ t]?(\d\d)(\d\d)(\d\d)?z?)?")
 _PERIOD = re.compile(r"(\d{4})[ /-]?([qmw])(\d\d?)|q([1-4])[ /-]?(\d{4})")
 _TOKEN = re.compile(r"[0-9]+|[^0-9\s.,/\\'’()_\u2010-\u2015\u2212-]+")
+_GLUED = re.compile(r"\d[a-z]+[\d/.-]*\d|[a-z]\d")
 _THAI_DOT = re.compile(r"(?<=[\u0e00-\u0e7f])\.")
 _UNITS = re.compile("[年月日년월일]")
 
@@ -165,6 +166,8 @@ def _of_fields(text: str, clock: int) -> Spelling | None:
         return None
     if named:
         return _of_named_month(months()[named[0]], numbers, clock)
+    if words and _GLUED.search(text):  # 2024-1r-15 is a slip of the finger
+        return None
     if len(numbers) == 2 and not words and not clock:
         return _of_month_and_year(text, *numbers)
     return _of_three_numbers(numbers, clock) if len(numbers) == 3 else None

@@ -34,7 +34,7 @@ lunedì martedì mercoledì giovedì venerdì sabato domenica
 segunda terça quarta quinta sexta
 maandag dinsdag woensdag donderdag vrijdag zaterdag zondag
 """
-_FILLERS = "st nd rd th er o of the de del den feira at um г года r พศ"
+_FILLERS = "st nd rd th er of the de del den feira at um г года r พศ"
 _SHORTEST = 3
 
 
@@ -42,8 +42,9 @@ def fold(text: str) -> str:
     """Text without its case and accents. Thai vowel marks stay: they tell months apart."""
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
-    return "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i").replace("º", " "))
+    bare = "".join(letter for letter in letters if not "\u0300" <= letter <= "\u036f")
+    return unicodedata.normalize("NFC", bare)
 
 
 @cache

@@ -81,7 +81,7 @@ def is_blank(cell: Any) -> bool:
         return bool(cell != cell)
     except TypeError:  # pandas.NA has no truth value
         return True
-    except ValueError:  # an array is not a cell at all
+    except (ValueError, ArithmeticError):  # an array, or a signalling NaN
         return False
 
 

@@ -13,7 +13,7 @@ from xlpricer.models.schwartz import Schwartz
 
 SAMPLE_MODEL = Schwartz(spot=60.0, kappa=2.0, mu=4.2, sigma=0.35)
 _SEED = 1997
-_FIRST_DAY = "2015-01-02"
+_FIRST_DAY = np.datetime64("2015-01-02")
 _RETURNS = 2520
 
 

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from xlpricer.errors import LimitError, show
-from xlpricer.market.date_spellings import is_plain_number, spelling
+from xlpricer.market.date_spellings import FIRST_YEAR, is_plain_number, spelling
 from xlpricer.market.dates import is_blank
 from xlpricer.market.prices.headings import CALENDAR, Role, role_of
 from xlpricer.market.prices.numbers import is_number, is_placeholder, readings
-from xlpricer.market.prices.table import Table, spread
+from xlpricer.market.prices.table import Row, Table, spread
 
 MAX_COLUMNS = 1000
 DATE_SHAPE = re.compile(r"\d{1,4} ?([-/.]) ?\w{1,9} ?\1 ?\d|\d{4}-\d|\d\d?[ -]?[^\W\d]{3,9}\b")
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?", re.IGNORECASE)
 _FEWEST = 4
+_LEADING = 30  # columns
 
 
 @dataclass(eq=False)
@@ -50,7 +51,7 @@ class Column:
     @cached_property
     def written_dates(self) -> int:
         """How many cells are dates, and could be nothing else."""
-        return sum(not is_plain_number(cell) and bool(spelling(cell)) for cell in self.cells)
+        return sum(map(_is_written_date, self.cells))
 
     @property
     def is_numeric(self) -> bool:
@@ -78,8 +79,9 @@ class Column:
     def is_counter(self) -> bool:
         """Whether it only numbers the rows, as the index that pandas and R write does."""
         steps = np.diff(self.numbers)
-        whole = len(steps) > 1 and not np.any(np.mod(self.numbers, 1))
-        return bool(whole and (steps > 0).all() and self.numbers[0] <= 1 + 2 * steps.max())
+        if len(steps) < 2 or np.any(np.mod(self.numbers, 1)) or self.numbers[0] >= FIRST_YEAR:
+            return False
+        return bool((steps > 0).all() and np.median(steps[:10]) == 1)
 
     @property
     def is_clock(self) -> bool:
@@ -97,21 +99,40 @@ class Column:
         return len(digits) > 1 and self._most(len(digits)) and not self.is_clock
 
     def _most(self, count: int) -> bool:
-        """Titles and footers count against a short column, so a third of its cells will do."""
+        """A third will do: the rest are then errors in this column, and are reported as such."""
         return count > 0 and 3 * count >= len(self.cells)
 
 
 def columns_of(table: Table) -> list[Column]:
     sample = table.sample()
-    if max(map(len, sample), default=0) > MAX_COLUMNS:
+    width = max(map(len, sample), default=0)
+    if width > MAX_COLUMNS:
         raise LimitError(
             f"{table.origin.name} has more than {MAX_COLUMNS:,} series: "
             "keep only the dates and the prices"
         )
+    data = _like_data(sample) or sample
+    filled = ([row[index] for row in data if index < len(row)] for index in range(width))
     return [
         Column(index, [cell for cell in cells if not is_placeholder(cell)])
-        for index, cells in enumerate(zip_longest(*sample))
+        for index, cells in enumerate(filled)
     ]
+
+
+def _like_data(rows: list[Row]) -> list[Row]:
+    """The rows that fill the main column, so that a number in a title makes no column."""
+    best: list[Row] = []
+    best_weight = 0
+    for cells in zip_longest(*(row[:_LEADING] for row in rows)):
+        for weight, fits in ((2, _is_written_date), (1, is_number)):
+            found = [row for row, cell in zip(rows, cells, strict=True) if fits(cell)]
+            if weight * len(found) > best_weight:
+                best, best_weight = found, weight * len(found)
+    return best
+
+
+def _is_written_date(cell: Any) -> bool:
+    return not is_plain_number(cell) and bool(spelling(cell))
 
 
 def upright(table: Table) -> Table:

@@ -5,7 +5,7 @@ import re
 
 from xlpricer.errors import InputError, show
 from xlpricer.market.date_words import fold, months
-from xlpricer.market.prices.headings import Role, role_of
+from xlpricer.market.prices.headings import VOCABULARY
 from xlpricer.market.prices.options import Options
 
 _MARKS = (
@@ -17,7 +17,7 @@ _MARKS = (
 _CODE_PAGES = (
     "cp1252", "cp1250", "cp1251", "cp1254", "cp874", "mac_roman", "cp850", "cp932", "gbk", "cp949",
 )  # fmt: skip
-_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19]")
+_NOT_TEXT = re.compile("\x00\x00|[\x01-\x08\x0e-\x19]")
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a]")
 _FOREIGN_WORD = re.compile(r"[^\s\d,;|\"/()-]+")
 _BESIDE_DIGIT = re.compile(r"[€£¥\xa0]\d|\d[€\xa0]|\d [€£]|[€£] \d|\d[年月日년월일]")
@@ -44,7 +44,7 @@ def decode(content: bytes, name: str, options: Options) -> tuple[str, list[str]]
         cure = options.caller.cure("encoding", "cp1252", otherwise="save it as UTF-8")
         raise InputError(f"{name} is not {encoding} text: {cure}, or its true encoding") from error
     text = text.rstrip("\0")
-    if _NOT_TEXT.search(text, 0, _HEAD):
+    if len(_NOT_TEXT.findall(text, 0, _HEAD)) > min(len(text), _HEAD) / 25:
         raise InputError(f"{name} is not text or an Excel workbook: save it as CSV or .xlsx")
     return _INVISIBLE.sub("", text), notes
 
@@ -85,7 +85,6 @@ def _likely_code_page(content: bytes) -> str:
 def _sense(text: str) -> int:
     words = (word for word in _FOREIGN_WORD.findall(text) if not word.isascii())
     known = sum(
-        fold(word).replace(".", "") in months() or role_of(word) is not Role.UNKNOWN
-        for word in words
+        fold(word).replace(".", "") in months() or word.casefold() in VOCABULARY for word in words
     )
     return known + len(_BESIDE_DIGIT.findall(text))

@@ -10,10 +10,13 @@ from xlpricer.market.prices.numbers import is_number
 from xlpricer.market.prices.table import MAX_ROWS, Origin, Row, Table, collect, spread
 
 NONE, ALIGNED, SPACE, LAST_SPACE = "none", "aligned", "space", "last space"
-_SEPARATORS = (NONE, "\t", ";", "|", ",", ALIGNED, SPACE, LAST_SPACE)  # ties go to the earlier
+_SPACES = (ALIGNED, SPACE, LAST_SPACE)
+_SEPARATORS = (NONE, "\t", ";", "|", ",", *_SPACES)  # ties go to the earlier
 _DECLARED = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 _LINE_END = re.compile(r"\r*\n|\r")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
+_COMPACT = re.compile(r"\d{8}")
 _GAP = re.compile(r"[ \t]{2,}|\t")
 _FORMULA_TEXT = re.compile(r'="(.*)"')
 _QUOTES = "\"'“”"
@@ -40,11 +43,10 @@ def split_text(text: str, name: str, notes: Iterable[str] = ()) -> Table:
 def _unwrapped(lines: list[str]) -> list[str]:
     """Excel quotes whole lines when it saves a CSV that it had opened into one column."""
     sample = spread([line for line in lines if line.strip()], 50)
-    cells = [_split(line, ",") for line in sample if line.startswith('"')]
-    wrapped = [row for row in cells if len(row) == 1 and not is_number(row[0])]
+    wrapped = [line for line in sample if _QUOTED.fullmatch(line) and not is_number(line[1:-1])]
     if 2 * len(wrapped) <= len(sample):
         return lines
-    return [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
+    return [line[1:-1].replace('""', '"') if _QUOTED.fullmatch(line) else line for line in lines]
 
 
 def _best_separator(lines: list[str]) -> str:
@@ -57,20 +59,17 @@ def _best_separator(lines: list[str]) -> str:
     merits = {separator: merit(separator) for separator in _SEPARATORS}
     if 4 * max(dated for dated, _ in merits.values()) >= len(sample) > 0:
         return max(merits, key=lambda separator: merits[separator][0])
-    if lines and "," in lines[0] and not is_number(lines[0]) and merits[","] >= merits[NONE]:
-        return ","  # a header of two cells says that 1,61 is two cells as well
-    # Spaces find numbers in any prose, so they win only if nothing else finds some.
-    for separators in (_SEPARATORS[:-3], _SEPARATORS):
-        best = max(separators, key=lambda separator: merits[separator][1])
-        if 8 * merits[best][1] >= len(sample):
-            break
+    # Spaces find numbers in any prose, so they win only by finding far more of them.
+    best = max(merits, key=lambda each: merits[each][1] / (2 if each in _SPACES else 1))
+    if best == NONE and merits[","] >= merits[NONE] and lines and "," in lines[0]:
+        return NONE if is_number(lines[0]) else ","  # under a header of two cells, 1,61 is two
     return best
 
 
 def _is_dated(row: Row) -> bool:
-    """Whether a row has a date in words or parts, and a number."""
-    dates = (cell for cell in row if not is_plain_number(cell) and spelling(cell))
-    return any(dates) and any(map(is_number, row))
+    """Whether a row has a number, and a date that is no serial."""
+    dates = [c for c in row if (_COMPACT.fullmatch(c) or not is_plain_number(c)) and spelling(c)]
+    return bool(dates) and any(is_number(cell) for cell in row if cell != dates[0])
 
 
 def _numeric_share(row: Row) -> float:
@@ -91,7 +90,7 @@ def _split(line: str, separator: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    return [_bare(cell.strip()) for cell in cells]
+    return [_bare(cell.strip().strip("\0")) for cell in cells]
 
 
 def _bare(cell: str) -> str:

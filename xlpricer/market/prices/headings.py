@@ -38,6 +38,7 @@ _WORDS = {
     Role.TIME: "time uhrzeit zeit heure hora",
 }
 _ROLES = {role: frozenset(fold(words).split()) for role, words in _WORDS.items()}
+VOCABULARY = frozenset(" ".join(_WORDS.values()).split())
 _WORD = re.compile(r"%|(?:[^\W\d_]|[\u0e00-\u0e7f])+")
 _ALONE = frozenset({"per", "data", "var", "id", "row", "cap"})  # "Dollars per Barrel" is a price
 CALENDAR = (Role.DATE, Role.TIME, Role.YEAR, Role.MONTH, Role.DAY)

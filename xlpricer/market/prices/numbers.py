@@ -28,7 +28,7 @@ _CURRENCY = (
 )
 _PLAIN = re.compile(r"(\d+)(?:([.,])(\d+))?", re.ASCII)
 _DRESSED = re.compile(
-    rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d{{1,3}})?"
+    rf"([+-]?) *(?:{_CURRENCY} *)?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d{{1,3}})?"
     rf"(?: ?{_CURRENCY})?(-?)",
     re.ASCII,
 )
@@ -76,7 +76,7 @@ def _of_text(text: str) -> tuple[float, float]:
     if (match := _PLAIN.fullmatch(text)) and len(match[3] or "") != 3:
         value = float(text.replace(",", "."))
         return (math.nan if match[2] == "," else value), (math.nan if match[2] == "." else value)
-    text = " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).split()).lstrip("'")
+    text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().lstrip("'")
     bracketed = text.startswith("(") and text.endswith(")")
     match = _DRESSED.fullmatch(text[1:-1].strip() if bracketed else text)
     if not match or len(sign := "-" * bracketed + match[1] + match[2] + match[5]) > 1:
@@ -132,7 +132,7 @@ def read_numbers(
         return values[mark], []
     index = int(np.argmax(two_ways))
     example = f"{subject(index)} is {show(cells[index])}"
-    written = POINT if "." in cells[index] else COMMA
+    written = POINT if values[POINT, index] / values[COMMA, index] < 1 else COMMA
     found = _steadier_mark(values)
     if found is None:
         found = _mark_of_table(_both_readings(list(neighbours)), written, separator)
@@ -158,14 +158,14 @@ def _both_readings(cells: Sequence[Any]) -> Array:
 def _steadier_mark(values: Array) -> int | None:
     """After 998 and 999, the price 1,001 is not one and a bit."""
     logs = np.log(values[:, (values > 0).all(axis=0)])
-    leaps = (abs(np.diff(logs)) > _LEAP).any(axis=1)
+    leaps: Any = (abs(np.diff(logs)) > _LEAP).any(axis=1)
     return int(np.argmin(leaps)) if leaps[POINT] != leaps[COMMA] else None
 
 
 def _mark_of_table(neighbours: Array, written: int, separator: str | None) -> int | None:
     """The decimal mark that other columns show or, failing that, that the separator implies."""
     unread = np.isnan(neighbours)
-    shown = (~unread & unread[::-1]).any(axis=1)
+    shown: Any = (~unread & unread[::-1]).any(axis=1)
     if shown[POINT] != shown[COMMA]:
         return int(np.argmax(shown))
     customary = COMMA if separator == ";" else POINT

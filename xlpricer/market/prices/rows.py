@@ -8,6 +8,7 @@ import numpy as np
 from xlpricer.arrays import Array
 from xlpricer.errors import InputError
 from xlpricer.market.caller import Caller
+from xlpricer.market.date_spellings import DAY
 from xlpricer.market.dates import read_moments, read_period, show_date
 from xlpricer.market.prices.columns import upright
 from xlpricer.market.prices.layout import find_layout
@@ -15,6 +16,8 @@ from xlpricer.market.prices.numbers import read_numbers
 from xlpricer.market.prices.options import Options
 from xlpricer.market.prices.sources import table_from
 from xlpricer.market.prices.table import Origin, spread
+
+_STRAY = 20  # usual steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +114,22 @@ def _oldest_first(found: PriceRows) -> PriceRows:
     rising = np.count_nonzero(steps > 0) >= np.count_nonzero(steps < 0)
     stray = np.argmax(steps < 0 if rising else steps > 0) + 1
     note = f"sorted the prices by date: the first out of sequence was {found.when(stray)}"
-    return found.take(np.argsort(found.dates, kind="stable"), note)
+    order = np.argsort(found.dates, kind="stable")
+    _refuse_stray_date(found, found.dates, order)
+    return found.take(order, note)
+
+
+def _refuse_stray_date(found: PriceRows, dates: Array, order: Array) -> None:
+    """Sorting would move a price dated 2051 for 2015 to the end, and make it the spot."""
+    steps = np.diff(dates[order].astype(np.int64))
+    far = max(_STRAY * np.median(steps), 31 * DAY)
+    for end in (0, -1):
+        index = order[end]
+        if steps[end] > far and 0 < index < len(order) - 1:
+            raise InputError(
+                f"the date in {found.place(index)} is {show_date(dates[index])}, out of sequence "
+                "and far from every other date: correct it, or move that row to its place"
+            )
 
 
 def _within_dates(found: PriceRows, options: Options) -> PriceRows:

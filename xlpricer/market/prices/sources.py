@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,16 @@ import numpy as np
 
 from xlpricer.errors import InputError, WrongKindError, show
 from xlpricer.files import read_limited
+from xlpricer.market.dates import is_blank
 from xlpricer.market.prices.columns import holds_prices
 from xlpricer.market.prices.decoding import decode
 from xlpricer.market.prices.delimited import split_text
+from xlpricer.market.prices.headings import CALENDAR, role_of
 from xlpricer.market.prices.options import Options
-from xlpricer.market.prices.table import Origin, Table, collect, listed
+from xlpricer.market.prices.table import MAX_ROWS, Origin, Row, Table, collect, listed
 from xlpricer.market.prices.workbooks import XLS, XLSX, read_sheets
 
+_PLAIN = frozenset({float, str, int, type(None)})
 _OTHER_FORMATS = {
     "<!doctype": "a web page",
     "<html": "a web page",
@@ -34,21 +38,35 @@ def table_from(source: Any, name: str, options: Options) -> Table:
         return _of_file(source, options)
     if options.sheet is not None or options.encoding is not None:
         raise InputError(f"sheet and encoding are for files, and {name} is not one: leave them out")
-    if hasattr(source, "to_frame") and hasattr(
-        source, "axes"
-    ):  # a Series, without importing pandas
+    if hasattr(source, "to_frame") and hasattr(source, "axes"):  # a pandas Series
         source = source.to_frame("" if source.name is None else source.name)
     if hasattr(source, "itertuples"):
-        return Table(collect(_frame_rows(source), name), Origin(name), first_number=0)
+        return _of_rows(_frame_rows(source), name, first_number=0)
     if isinstance(source, Mapping):
         if any(map(_is_row, source.values())):
-            columns = [(key, *_cells(values)) for key, values in source.items() if _is_row(values)]
-            return Table(Table(columns, Origin(name)).turned().rows, Origin(name), first_number=0)
+            columns: list[Row] = [
+                (key, *_cells(values)) for key, values in source.items() if _is_row(values)
+            ]
+            return _of_rows(zip_longest(*columns), name, first_number=0)
         source = source.items()
     if not _is_row(source):
         raise WrongKindError(f"{name} is {show(source)}: give prices, or dates and prices")
     rows = (_cells(row) if _is_row(row) else (row,) for row in _cells(source))
-    return Table(collect(rows, name), Origin(name))
+    return _of_rows(rows, name, first_number=1)
+
+
+def _of_rows(rows: Iterable[Row], name: str, first_number: int) -> Table:
+    plain = ([cell if type(cell) in _PLAIN else _plain(cell) for cell in row] for row in rows)
+    return Table(collect(plain, name), Origin(name), first_number)
+
+
+def _plain(cell: Any) -> Any:
+    """A cell that can be compared with any other, as arrays and missing values cannot."""
+    if _is_row(cell):
+        return repr(cell)
+    if is_blank(cell):
+        return None
+    return cell.item() if isinstance(cell, np.number | np.bool_ | np.str_) else cell
 
 
 def _is_row(value: Any) -> bool:
@@ -67,10 +85,13 @@ def _frame_rows(frame: Any) -> Iterable[tuple[Any, ...]]:
     """A header and the rows. An index that only counts the rows is left out."""
     if hasattr(frame.index, "to_timestamp"):
         frame = frame.to_timestamp()
-    counts = frame.index.dtype.kind in "iu" and not (len(frame) and frame.index.min() > 1000)
+    index = frame.index
+    heading = "date" if index.dtype.kind == "M" else str(index.name or "")
+    counts = index.dtype.kind in "iu" and role_of(heading) not in CALENDAR
+    counts = counts and not (len(index) and index.min() > MAX_ROWS)  # as 20240315 is
     names = [" ".join(map(str, key)) if isinstance(key, tuple) else key for key in frame.columns]
     header = [name if isinstance(name, str) else "" for name in names]
-    yield (*header,) if counts else ("date" if frame.index.dtype.kind == "M" else "", *header)
+    yield (*header,) if counts else (heading, *header)
     yield from frame.itertuples(index=not counts, name=None)
 
 

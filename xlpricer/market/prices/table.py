@@ -13,6 +13,7 @@ MAX_ROWS = 2**20
 MAX_TABLE_CELLS = 5_000_000
 _SAMPLE = 300
 _LISTED = 3
+_GOLDEN = (5**0.5 - 1) / 2
 
 Row = Sequence[Any]
 
@@ -62,7 +63,16 @@ class Table:
 
 
 def spread(items: Sequence[Any], count: int = _SAMPLE) -> list[Any]:
-    return list(items[:: max(1, len(items) // count)])
+    """About `count` items in order, the first and last among them.
+
+    Equal strides could land on every Saturday, so the picks follow the golden ratio.
+    """
+    size = len(items)
+    if size <= count:
+        return list(items)
+    ends = [*range(count // 20), *range(size - count // 20, size)]
+    picks = {int(size * (pick * _GOLDEN % 1)) for pick in range(count)}
+    return [items[index] for index in sorted(picks.union(ends))]
 
 
 def listed(items: Sequence[Any], most: int = _LISTED) -> str:

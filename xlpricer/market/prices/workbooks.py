@@ -3,12 +3,14 @@
 import io
 import warnings
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 from xlpricer.errors import InputError, XlpricerError
 from xlpricer.market.prices.table import Row, collect
 
 XLSX, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_UNCALCULATED = "formula with no saved value: open and save the workbook"
 
 
 def read_sheets(content: bytes, name: str) -> dict[str, list[Row]]:
@@ -30,12 +32,36 @@ def read_sheets(content: bytes, name: str) -> dict[str, list[Row]]:
 def _xlsx_sheets(content: bytes, name: str) -> Iterator[tuple[str, list[Row]]]:
     import openpyxl
 
-    book = openpyxl.load_workbook(
-        io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-    )
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some programs write a wrong size, which would cut rows off
-        yield sheet.title, collect(sheet.iter_rows(values_only=True), name)
+    def load(data_only: bool) -> Any:
+        book = openpyxl.load_workbook(
+            io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False
+        )
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs write a wrong size, which would cut rows off
+        return book
+
+    saved = None
+    for sheet in load(data_only=False).worksheets:
+        rows = collect(sheet.iter_rows(values_only=True), name)
+        if any(_is_formula(cell) for row in rows for cell in row):
+            saved = saved or load(data_only=True)
+            pairs = zip_longest(saved[sheet.title].iter_rows(), rows, fillvalue=())
+            rows = collect((_saved_values(*pair) for pair in pairs), name)
+        yield sheet.title, rows
+
+
+def _is_formula(value: Any) -> bool:
+    return value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
+
+
+def _saved_values(cells: Any, written: Row) -> Row:
+    """A formula that a program wrote, and nothing calculated, must not pass for a blank."""
+    return [
+        _UNCALCULATED
+        if _is_formula(entry) and cell.value is None and cell.data_type == "n"
+        else cell.value
+        for cell, entry in zip_longest(cells, written)
+    ]
 
 
 def _xls_sheets(content: bytes, name: str) -> Iterator[tuple[str, list[Row]]]:

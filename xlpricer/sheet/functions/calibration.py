@@ -84,12 +84,13 @@ def _report(**arguments: Any) -> Grid:
     return calibration_report(**arguments).rows()
 
 
-def _residuals(**arguments: Any) -> Grid:
-    columns = calibration_residuals(**arguments)
+def _residuals(rows: int | None, **arguments: Any) -> Grid:
+    columns = calibration_residuals(rows=rows, **arguments)
     if columns["date"].dtype.kind == "M":
         columns["date"] = to_serials(columns["date"])
-    first, *rest = map(list, zip(*(values.tolist() for values in columns.values()), strict=True))
-    return [list(columns), first[:2], *rest]
+    cells = zip(*(values.tolist() for values in columns.values()), strict=True)
+    table: Grid = [[value for value in row if value == value] for row in cells]
+    return [list(columns), *table, *[[]] * (int(rows or 0) - len(table))]
 
 
 FUNCTIONS = (
@@ -114,7 +115,15 @@ FUNCTIONS = (
         "XLP_CALIBRATION_RESIDUALS",
         "A row for each price that XLP_CALIBRATE uses: date, price, fitted price, residual of the "
         "log price, and that residual in standard deviations.",
-        _ARGUMENTS,
+        (
+            *_ARGUMENTS,
+            Argument(
+                "rows",
+                "A fixed number of rows below the header: the latest prices, then blanks.",
+                kinds.NON_ZERO,
+                None,
+            ),
+        ),
         _residuals,
         f"=XLP_CALIBRATION_RESIDUALS({_MONTHLY})",
         Result.TABLE,

@@ -90,7 +90,7 @@ def _text(calibration: Calibration, strikes: list[dict[str, float]]) -> str:
             "",
             f"Forwards and fair swap strikes, on {RETURNS_PER_YEAR} log returns a year",
             *(f"{months:>6}" + "".join(f"{cell:>14}" for cell in rest) for months, *rest in table),
-            "Variance and volatility are in points (400 and 20 are both 20%); the others, unscaled.",
+            "Variance and volatility are in points (400 and 20 mean 20%); the rest are unscaled.",
         ]
     )
 

@@ -7,7 +7,7 @@ from xlpricer.templates.fitting.prices import add_prices
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
-from xlpricer.templates.toolkit.charts import Axis, Chart, Series, add_charts
+from xlpricer.templates.toolkit.charts import DATES, Axis, Chart, Series, add_charts
 from xlpricer.templates.toolkit.inputs import Input
 from xlpricer.templates.toolkit.styles import DATE, FOUR, SIX, TWO
 from xlpricer.templates.toolkit.tables import Array, Column, add_table
@@ -64,7 +64,7 @@ def _add_residuals(book: Book) -> dict[str, Area]:
     listed = page.area(page.row + 1, 1, RESIDUAL_ROWS + 1, 5)
     styles = [page.styles("number", each) for each in (time_format, FOUR, FOUR, SIX, TWO)]
     formula = f"XLP_CALIBRATION_RESIDUALS({_ARGUMENTS},{RESIDUAL_ROWS})"
-    page.array(listed, formula, styles, header=page.styles("header"))
+    page.array(listed, formula, lambda row, i: styles[i] if row else page.styles("header"))
 
     # A chart draws empty text as zero, so a short series is padded with its last point.
     def drawn(key: str, header: str, column: int, number_format: str) -> Column:
@@ -83,7 +83,7 @@ def _add_residuals(book: Book) -> dict[str, Area]:
 
 def _charts(residuals: dict[str, Area]) -> list[Chart]:
     x = residuals["x"]
-    dates = Axis("Date", _DATE_OR_NUMBER.format("mmm yy"), {"date_axis": True})
+    dates = Axis("Date", _DATE_OR_NUMBER.format("mmm yy"), DATES)
     price = Series("Price", x, residuals["price"], look="thin")
     surprise = Series("Residual", x, residuals["residual"], 1, "thin")
     return [

@@ -1,16 +1,19 @@
 """The workbook that `xlpricer quote` writes for one price series."""
 
+import numpy as np
+
+from xlpricer.market.prices import PriceSeries
 from xlpricer.market.report import Calibration
 from xlpricer.templates.fitting import fit, term_structure
 from xlpricer.templates.fitting.prices import PriceSheet, add_prices
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.book import Book
-from xlpricer.templates.toolkit.charts import Axis, Chart, Series, add_charts
+from xlpricer.templates.toolkit.charts import DATES, Axis, Chart, Series, add_charts
 from xlpricer.templates.toolkit.inputs import Input
-from xlpricer.templates.toolkit.styles import TWO
+from xlpricer.templates.toolkit.styles import DATE, TWO
 
 SPARE_ROWS = 2000
-_LONGEST_NOTE = 4000
+_LONGEST_NOTE, _FEW_YEARS = 4000, 4
 
 
 def lay_out(calibration: Calibration) -> Book:
@@ -37,7 +40,7 @@ def lay_out(calibration: Calibration) -> Book:
         page.skip()
     table = term_structure.add_term_structure(page)
     add_charts(page, term_structure.term_charts(table))
-    add_charts(page, [_history(prices, dated=series.dates is not None)])
+    add_charts(page, [_history(prices, series)])
     book.guide(book.page("About", "About this workbook"))
     return book
 
@@ -54,7 +57,15 @@ def _shortened(text: str) -> str:
     return text.encode(errors="replace").decode()[:_LONGEST_NOTE]
 
 
-def _history(prices: PriceSheet, dated: bool) -> Chart:
-    axis = Axis("Date", "mmm yyyy", {"date_axis": True}) if dated else Axis("Number", "0")
+def _history(prices: PriceSheet, series: PriceSeries) -> Chart:
     line = Series("Price", prices.times, prices.prices, look="thin")
-    return Chart("Prices as read", axis, Axis("Price", TWO), [line])
+    return Chart("Prices as read", _time_axis(series), Axis("Price", TWO), [line])
+
+
+def _time_axis(series: PriceSeries) -> Axis:
+    if series.dates is None:
+        return Axis("Number", "0")
+    years = int((series.dates[-1] - series.dates[0]) / np.timedelta64(365, "D"))
+    if years < _FEW_YEARS:
+        return Axis("Date", DATE, DATES)
+    return Axis("Year", "yyyy", DATES | {"major_unit": 1 + years // 15, "major_unit_type": "years"})

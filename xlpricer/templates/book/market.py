@@ -50,14 +50,16 @@ def _add_underlyings(page: Page) -> None:
     columns = input_columns(
         sample.UNDERLYINGS,
         Column("name", "Underlying", Inputs((), inputs.SHORT_TEXT, "underlyings"), role="text"),
-        Column("model", "Model", Inputs((), models), role="text"),
+        Column("model", "Model", Inputs((), models, "underlying_models"), role="text"),
         Column("calendar", "Calendar", Inputs((), inputs.SHORT_TEXT, "calendars"), role="text"),
-        Column("today", "Variance or vol. today", Inputs((), inputs.VOLATILITY)),
-        Column("kappa", "Mean reversion κ", Inputs((), inputs.SPEED)),
-        Column("level", "Long-run level", Inputs((), inputs.LEVEL)),
-        Column("sigma", "Volatility σ", Inputs((), inputs.VOLATILITY)),
-        Column("rho", "Correlation ρ", Inputs((), inputs.CORRELATION)),
-        Column("premium", "Risk premium", Inputs((), inputs.LEVEL)),
+        Column(
+            "today", "Variance or vol. today", Inputs((), inputs.VOLATILITY, "underlying_todays")
+        ),
+        Column("kappa", "Reversion κ", Inputs((), inputs.SPEED, "underlying_kappas")),
+        Column("level", "Long-run level", Inputs((), inputs.LEVEL, "underlying_levels")),
+        Column("sigma", "Volatility σ", Inputs((), inputs.VOLATILITY, "underlying_sigmas")),
+        Column("rho", "Correlation ρ", Inputs((), inputs.CORRELATION, "underlying_rhos")),
+        Column("premium", "Risk premium", Inputs((), inputs.LEVEL, "underlying_premiums")),
     )
     columns.append(Column("spot", "Spot price", Each(f'IF([name]="","",{_SPOT})'), _PRICE))
     for key, header in (("values", "Value of its trades"), ("vegas", "Vega of its trades")):
@@ -88,7 +90,7 @@ def _add_curve_and_holidays(page: Page) -> None:
 
 
 def add_fixings(book: Book) -> None:
-    widths = (96,) * (UNDERLYING_ROWS + 1)
+    widths = (96,) * (UNDERLYING_ROWS + 1) + (230,)
     page = book.bare_page(
         "Fixings", "Closing prices by date: simulated, until you replace them", widths
     )
@@ -98,7 +100,8 @@ def add_fixings(book: Book) -> None:
     for name, prices in zip(names, sample.fixings(days), strict=True):
         columns.append(Column(name, name, Inputs(prices, None), _PRICE))
     add_table(page, columns, len(days), left=0, freeze=1)
-    whole = page.area(0, 0, FIXING_ROWS + 1, len(widths))
+    page.put(0, len(widths) - 1, "The sample fixings are simulated.", page.styles("unit"))
+    whole = page.area(0, 0, FIXING_ROWS + 1, UNDERLYING_ROWS + 1)
     page.validate(page.area(1, 0, FIXING_ROWS), inputs.ANY_DATE)
     page.name_area("fixings", whole)
     page.name_area("fixing_dates", whole.columns(0, 1))

@@ -7,7 +7,7 @@ from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.inputs import Output, Rule
 from xlpricer.templates.toolkit.page import Page
-from xlpricer.templates.toolkit.styles import CAUTION, DATE, MONEY
+from xlpricer.templates.toolkit.styles import CAUTION, DATE, GENERAL, MONEY
 from xlpricer.templates.toolkit.tables import Array, Column, Inputs, add_table, input_columns
 
 WIDTHS = (52, 82, 124, 82, 82, 60, 88, 44, 40, 82, 48, 82, 92, 76, 72, 72, 60, 60, 68, 420)
@@ -22,11 +22,18 @@ PRODUCTS = (
 )
 _UNDERLYING = Rule("an underlying from Market", {"validate": "list", "source": "=underlyings"})
 _TERMS, _OPTIONAL = "Terms", "Where they apply"
-_WATCHED_ROWS = 100
+_TOTALS_ROWS, _WATCHED_ROWS = 5, 100
 
 
-def _entry(name: str, header: str, rule: Rule, group: str = _TERMS, **look: str) -> Column:
-    return Column(name, header, Inputs((), rule, f"trade_{name}"), group=group, **look)  # type: ignore[arg-type]
+def _entry(
+    name: str,
+    header: str,
+    rule: Rule,
+    group: str = _TERMS,
+    number_format: str = GENERAL,
+    role: str = "number",
+) -> Column:
+    return Column(name, header, Inputs((), rule, f"trade_{name}"), number_format, role, group)
 
 
 _ENTRIES = (
@@ -52,7 +59,7 @@ def add_trades(page: Page, workings: dict[str, Area]) -> None:
         "is short. Vega is money per point of the model's volatility."
     )
     top = page.row
-    page.skip(5)
+    page.skip(_TOTALS_ROWS)
     table = add_table(page, _columns(workings), sample.ROWS, freeze=2)
     page.name_area("trade_values", table["value"])
     page.name_area("trade_vegas", table["vega"])
@@ -77,10 +84,11 @@ def _columns(workings: dict[str, Area]) -> list[Column]:
 
 def _add_totals(page: Page, table: dict[str, Area], overflow: str) -> None:
     totals = [
+        Output("Valuation date", "valuation_date", DATE, "set on Market"),
         Output("Total value", f"IF({overflow},NA(),SUM(trade_values))", MONEY, name="total_value"),
         Output("Total vega", f"IF({overflow},NA(),SUM(trade_vegas))", MONEY, name="total_vega"),
     ]
-    page.fields("Totals", totals, width=4)
+    page.fields("Totals", totals, width=5)
     page.skip(-1)
     first = f'MATCH("?*",{table["problem"]},0)'
     problem = f'"Row "&({first}+{table["problem"].top})&": "&INDEX({table["problem"]},{first})'

@@ -3,7 +3,7 @@
 from xlpricer.templates.book.sample import ROWS
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
-from xlpricer.templates.toolkit.styles import DATE, FOUR, MONEY, WHOLE
+from xlpricer.templates.toolkit.styles import DATE, FADED, FOUR, MONEY, WHOLE
 from xlpricer.templates.toolkit.tables import Array, Column, Each, add_table
 
 # What XLP_TRADE_REPORT gives for each trade: a key, a header and a number format.
@@ -16,8 +16,20 @@ REPORT = (
     ("scheduled", "Returns in all", WHOLE),
     ("discount", "Discount factor", FOUR),
 )
-_ENTRIES = ("ids", "underlyings", "products", "starts", "ends", "strikes", "notionals", "kinds")
-_ENTRIES_TOO = ("caps", "expiries", "orders", "payments")
+_ENTRIES = (
+    "ids",
+    "underlyings",
+    "products",
+    "starts",
+    "ends",
+    "strikes",
+    "notionals",
+    "kinds",
+    "caps",
+    "expiries",
+    "orders",
+    "payments",
+)
 _STAND_IN = "Schwartz(spot=1, kappa=1, mu=0, sigma=0.2)"
 _REPORT = (
     "XLP_TRADE_REPORT([product],[model],valuation_date,[start],[end],[strike],[notional],fixings,"
@@ -31,19 +43,24 @@ _PROBLEM = (
 
 
 def add_workings(book: Book) -> dict[str, Area]:
-    widths = (60, 80, 60, 110, 70, 120, *(84,) * 4, *(80,) * len(REPORT), 120, 120)
+    widths = (60, 80, 60, 560, 80, 120, *(84,) * 4, *(80,) * len(REPORT), 300, 300)
     page = book.page("Workings", "Workings: the formula that values every trade", widths)
     page.note(
         "Row by row, the trades as the formula reads them. An empty row of Trades is given a "
         "stand-in trade here, so that it is no error, and is left out of every total."
     )
-    used = "&".join(f"trade_{entry}" for entry in (*_ENTRIES, *_ENTRIES_TOO))
+    used = "&".join(f"trade_{entry}" for entry in _ENTRIES)
     model = f'IF([used],INDEX(models,[place]),"{_STAND_IN}")'
     calendar = 'IF([used],INDEX(calendars,[place])&"","weekdays")'
     columns = [
         Column("used", "In use", Array(f'({used})<>""'), role="word"),
         Column("underlying", "Underlying", Array('trade_underlyings&""'), role="text"),
-        Column("place", "Row on Market", Each("IF([used],MATCH([underlying],underlyings,0),0)")),
+        Column(
+            "place",
+            "Row on Market",
+            Each("IF([used],MATCH([underlying],underlyings,0),0)"),
+            role="word",
+        ),
         Column("model", "Model text", Each(model), role="text"),
         Column("calendar", "Calendar", Each(calendar), role="text"),
         Column("product", "Product", _entered("products", '"variance_swap"'), role="text"),
@@ -57,10 +74,12 @@ def add_workings(book: Book) -> dict[str, Area]:
             Column(key, header, None if index else Array(_REPORT, len(REPORT)), number_format)
         )
     columns += [
-        Column("reason", "Reason", Array("XLP_WHY([value])"), role="text"),
-        Column("problem", "Problem", Each(_PROBLEM), role="text"),
+        Column("reason", "Reason", Array("XLP_WHY([value])"), role="problem"),
+        Column("problem", "Problem", Each(_PROBLEM), role="problem"),
     ]
-    return add_table(page, columns, ROWS, freeze=0)
+    table = add_table(page, columns, ROWS, freeze=0)
+    page.highlight(table["used"].through(table["problem"]), f"NOT(${table['used'].cell()})", FADED)
+    return table
 
 
 def _entered(entry: str, stand_in: str) -> Array:

@@ -1,4 +1,4 @@
-"""Bunchak, Rakwongwan and Sutthimat: Table 1, Figures 1 to 5, and their law beside the exact one."""
+"""Bunchak, Rakwongwan and Sutthimat: Table 1, Figures 1 to 5, and a comparison of laws."""
 
 from xlpricer.templates.bunchak import convergence, densities, laws, strikes, truncation
 from xlpricer.templates.toolkit import inputs

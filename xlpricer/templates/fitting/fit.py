@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from xlsxwriter.format import Format
+
 from xlpricer.market.report import REPORT_SHAPE
 from xlpricer.templates.fitting.prices import SIMULATED, PriceSheet
 from xlpricer.templates.toolkit import inputs
@@ -9,8 +11,8 @@ from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.inputs import Input
 from xlpricer.templates.toolkit.page import ROW_PIXELS, Page, first_reason
-from xlpricer.templates.toolkit.styles import FOUR, GENERAL, WHOLE
-from xlpricer.templates.toolkit.tables import Array, Column, Each, add_table, labels
+from xlpricer.templates.toolkit.styles import FOUR, GENERAL, SIX, WHOLE
+from xlpricer.templates.toolkit.tables import Column, Each, add_table, labels
 
 RISK_PREMIUM = Input("risk_premium", "Risk premium", 0, inputs.LEVEL, "taken off μ in pricing")
 # The rows of XLP_CALIBRATION_REPORT, from its second on.
@@ -31,7 +33,7 @@ _RIGHT = 7
 
 def add_report(book: Book, prices: PriceSheet, arguments: str) -> dict[str, Area]:
     """The sheet that does the fitting. It names the models `fitted` and `model`."""
-    page = book.page("Report", "The calibration report and the model", (210, 760, 120))
+    page = book.page("Report", "The calibration report and the model", (190, 640, 120))
 
     def guarded(function: str) -> str:
         return f"IF({prices.stray},NA(),{function}({arguments}))"
@@ -45,16 +47,23 @@ def add_report(book: Book, prices: PriceSheet, arguments: str) -> dict[str, Area
     models = add_table(page, columns, 2)["text"]
     page.name_area("fitted", models.rows(0, 1))
     page.name_area("model", models.rows(1, 1))
-    rows, width = REPORT_SHAPE
-    columns = [
-        Column("label", "Report", Array(guarded("XLP_CALIBRATION_REPORT"), width), role="text"),
-        Column("value", "", role="wrapped"),
-        Column("error", "", role="text"),
-    ]
-    report = add_table(page, columns, rows)
-    for row in range(_FIRST_REMARK, rows):
-        page.heighten(report["value"].top + row, 3 * ROW_PIXELS)
-    return report
+    return _add_table(page, guarded("XLP_CALIBRATION_REPORT"))
+
+
+def _add_table(page: Page, formula: str) -> dict[str, Area]:
+    def style(row: int, column: int) -> Format:
+        if row == 0:
+            return page.styles("text header")
+        if row >= _FIRST_REMARK:
+            return page.styles("note")
+        return page.styles("text", SIX if row <= len(_ESTIMATES) else GENERAL)
+
+    table = page.area(page.row, 1, *REPORT_SHAPE)
+    page.array(table, formula, style)
+    for row in range(table.top + _FIRST_REMARK, table.bottom + 1):
+        page.heighten(row, 3 * ROW_PIXELS)
+    page.skip(REPORT_SHAPE[0])
+    return {"value": table.columns(1, 1), "error": table.columns(2, 1)}
 
 
 def add_status(page: Page, prices: PriceSheet) -> None:
@@ -89,5 +98,6 @@ def add_fit(page: Page, report: dict[str, Area], settings: Sequence[Input]) -> N
     page.heading("Warnings and notes (in full on Report)", _RIGHT)
     remarks = report["value"].rows(_FIRST_REMARK, REPORT_SHAPE[0] - _FIRST_REMARK)
     rows = max(shown.bottom - page.row + 1, 7)
-    page.panel(f'IFERROR(_xlfn.TEXTJOIN(CHAR(10),TRUE,{remarks.qualified}),"")', _RIGHT, rows)
+    bullets = f'"• "&_xlfn.TEXTJOIN(CHAR(10)&"• ",TRUE,{remarks.qualified})'
+    page.panel(f'IFERROR({bullets},"")', _RIGHT, rows)
     page.below()

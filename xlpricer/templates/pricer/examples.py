@@ -2,15 +2,16 @@
 
 from xlpricer.hosts.headless import evaluate_formula
 from xlpricer.sheet.catalogue import TOPICS
-from xlpricer.sheet.cells import Grid
+from xlpricer.sheet.cells import Cell, Grid
 from xlpricer.sheet.declaration import Function
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.page import ROW_PIXELS, Page, lines_needed
-from xlpricer.templates.toolkit.styles import DATE, GENERAL
+from xlpricer.templates.toolkit.styles import DATE, GENERAL, SCIENTIFIC, SIX, TWO
 
 MOST_ROWS = 9
 _WIDTHS = (270, 190, *(120,) * 6)
 _RESULT = 2
+_NEGLIGIBLE = 1e-9
 _GIVES_DATES = ("XLP_SCHEDULE",)
 
 
@@ -37,20 +38,29 @@ def _describe(page: Page, function: Function) -> None:
 
 def _add_result(page: Page, function: Function) -> None:
     result = evaluate_formula(function.example)
-    rows: Grid = result[:MOST_ROWS] if isinstance(result, list) else [[result]]
-    number_format = DATE if function.name in _GIVES_DATES else GENERAL
     formula = function.example.removeprefix("=")
     if not isinstance(result, list):
         # Unwrapped, a long text such as a model runs on over the empty cells beside it.
-        style = page.styles("answer", number_format)
-        page.rule_off(page.row, _RESULT, page.last_column, style)
-        page.formula(page.row, _RESULT, formula, style)
-    else:
-        style = page.styles("answer", number_format, text_wrap=True)
-        area = page.area(page.row, _RESULT, len(rows), len(rows[0]))
-        page.array(area, formula, [style] * len(rows[0]))
-        _fit_heights(page, rows)
+        page.rule_off(page.row, _RESULT, page.last_column, page.styles("answer"))
+        page.formula(page.row, _RESULT, formula, page.styles("answer", _format(function, result)))
+        page.skip(2)
+        return
+    rows = result[:MOST_ROWS]
+    page.array(
+        page.area(page.row, _RESULT, len(rows), len(rows[0])),
+        formula,
+        lambda row, i: page.styles("answer", _format(function, rows[row][i]), text_wrap=True),
+    )
+    _fit_heights(page, rows)
     page.skip(len(rows) + 1)
+
+
+def _format(function: Function, cell: Cell) -> str:
+    if function.name in _GIVES_DATES:
+        return DATE
+    if not isinstance(cell, float) or abs(cell - round(cell)) < _NEGLIGIBLE:
+        return GENERAL
+    return SCIENTIFIC if abs(cell) < 0.001 else TWO if abs(cell) > 10_000 else SIX
 
 
 def _fit_heights(page: Page, rows: Grid) -> None:

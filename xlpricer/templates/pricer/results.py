@@ -7,7 +7,7 @@ from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.charts import Axis, Chart, Series, add_charts
 from xlpricer.templates.toolkit.inputs import Output
 from xlpricer.templates.toolkit.page import Page, first_reason
-from xlpricer.templates.toolkit.styles import FOUR, FOUR_OR_TINY, PERCENT, SCIENTIFIC, TWO
+from xlpricer.templates.toolkit.styles import FOUR, PERCENT, SCIENTIFIC, TWO
 from xlpricer.templates.toolkit.tables import Array, Column, Each, Inputs, add_table
 
 _LEFT, _GREEKS_LEFT, _CHART_ROWS = 6, 12, 14
@@ -73,12 +73,18 @@ def _add_greeks(page: Page, behind: Workings) -> None:
         )
 
     page.heading("Greeks", _GREEKS_LEFT)
+    heading = '"Greeks of the "&SUBSTITUTE(greeks_of,"_"," ")'
+    page.formula(page.row - 1, _GREEKS_LEFT, heading, page.styles("heading"))
     columns = [
         Column("name", "Parameter", picked("name"), role="text", span=2),
-        Column("derivative", "Derivative", picked("derivative"), FOUR_OR_TINY),
-        Column("change", "% for 1%", picked("change"), FOUR),
+        Column("derivative", "Derivative", picked("derivative"), FOUR),
+        Column("change", "% per +1%", picked("change"), FOUR),
     ]
-    add_table(page, columns, OTHER_GREEKS, _GREEKS_LEFT)
+    table = add_table(page, columns, OTHER_GREEKS, _GREEKS_LEFT)
+    first = table["derivative"].cell()
+    page.highlight(
+        table["derivative"], f"AND({first}<>0,ABS({first})<0.01)", {"num_format": "0.000E+00"}
+    )
 
 
 def _add_ladder(page: Page) -> dict[str, Area]:

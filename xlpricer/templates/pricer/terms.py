@@ -5,7 +5,7 @@ from xlpricer.products.options import KINDS
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.inputs import Input, Rule
 from xlpricer.templates.toolkit.page import Page
-from xlpricer.templates.toolkit.styles import PERCENT, TWO
+from xlpricer.templates.toolkit.styles import FADED, PERCENT, TWO
 
 CONTRACT = "model,maturity,periods"
 GREEK_PRODUCTS = (
@@ -87,4 +87,4 @@ def add_terms(page: Page) -> None:
     for model, parameters in _PARAMETERS.items():
         block = page.area(page.row, 1, len(parameters) + 1, 4)
         page.fields(model, parameters, width=4)
-        page.highlight(block, f'model_name<>"{model}"', {"font_color": "#A0A6B0"})
+        page.highlight(block, f'model_name<>"{model}"', FADED)

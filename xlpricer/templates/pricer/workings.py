@@ -50,7 +50,7 @@ def add_workings(book: Book) -> Workings:
     page.heading("Density of realized variance")
     levels = [f"lowest+(highest-lowest)*{point}/{_POINTS - 1}" for point in range(_POINTS)]
     columns = [
-        Column("x", "Variance points", Each(levels), TWO),
+        Column("x", "Variance", Each(levels), TWO),
         Column("density", "Density", Array(f"XLP_RV_PDF({CONTRACT},[x],returns)"), SIX),
     ]
     return Workings(schwartz, other, add_table(page, columns, _POINTS))

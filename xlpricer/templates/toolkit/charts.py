@@ -10,6 +10,7 @@ from xlpricer.templates.toolkit.page import ROW_PIXELS, Page
 from xlpricer.templates.toolkit.styles import GENERAL, GREY, NAVY, RULE, SERIES_COLOURS
 
 CHART_ROWS = 16
+DATES = {"date_axis": True, "major_tick_mark": "none"}
 _MARGIN = 8
 _SMALL = {"size": 9, "color": GREY}
 

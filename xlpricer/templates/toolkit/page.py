@@ -2,7 +2,7 @@
 
 import datetime
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -75,17 +75,12 @@ class Page:
     def formula(self, row: int, column: int, formula: str, style: Format) -> None:
         self.sheet.write_formula(row, column, f"={formula}", style)
 
-    def array(
-        self, area: Area, formula: str, styles: Sequence[Format], header: Format | None = None
-    ) -> None:
-        """A fixed-size array formula, with a style for each column and perhaps its first row."""
-        self.sheet.write_array_formula(*area.corners, f"{{={formula}}}", header or styles[0])
-        for row in range(area.top, area.bottom + 1):
-            for column, style in enumerate(styles, area.left):
-                if (row, column) != (area.top, area.left):
-                    self.sheet.write_number(
-                        row, column, 0, header if header and row == area.top else style
-                    )
+    def array(self, area: Area, formula: str, style: Callable[[int, int], Format]) -> None:
+        """A fixed-size array formula. `style` takes a row and a column within it."""
+        self.sheet.write_array_formula(*area.corners, f"{{={formula}}}", style(0, 0))
+        for row in range(area.bottom - area.top + 1):
+            for column in range(0 if row else 1, area.right - area.left + 1):
+                self.sheet.write_number(area.top + row, area.left + column, 0, style(row, column))
 
     def rule_off(self, row: int, left: int, right: int, style: Format) -> None:
         """Style empty cells, which the text on their left can still run over."""

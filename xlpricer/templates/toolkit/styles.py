@@ -9,6 +9,7 @@ NAVY, GREY, RULE, RED = "#1F3864", "#595959", "#D9DEE7", "#C00000"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 GOOD = {"font_color": "#1E6B34", "bg_color": "#E2F0D9"}
+FADED = {"font_color": "#A0A6B0"}
 CAUTION = {"font_color": "#8A4B00", "bg_color": "#FCE4D6"}
 
 GENERAL = "General"
@@ -19,7 +20,6 @@ SIX = "#,##0.000000"
 PERCENT = "0.00%"
 SCIENTIFIC = "0.0000E+00"
 ROUGH = "0.0E+00"
-FOUR_OR_TINY = "[>=0.01]#,##0.0000;[<=-0.01]-#,##0.0000;General"
 MONEY = "#,##0_);(#,##0)"
 DATE = "yyyy-mm-dd"
 
@@ -44,8 +44,7 @@ ROLES: dict[str, dict[str, Any]] = {
     "group": {"bold": True, "font_color": NAVY, "bg_color": "#D6DFF0", "align": "center"}
     | {"left": 2, "right": 2, "border_color": "#FFFFFF"},
     "text": _RULED | {"align": "left"},
-    "wrapped": _RULED | {"align": "left", "text_wrap": True},
-    "problem": _RULED | {"align": "left", "text_wrap": True, "font_color": RED},
+    "problem": _RULED | {"align": "left", "indent": 1, "font_color": RED},
     "name": {"bold": True, "font_color": NAVY, "valign": "top"},
     "paragraph": {"text_wrap": True, "valign": "top", "align": "left"},
     "code": {"text_wrap": True, "valign": "top", "align": "left", "font_color": "#0B5394"},

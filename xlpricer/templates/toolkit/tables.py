@@ -14,7 +14,7 @@ from xlpricer.templates.toolkit.page import ROW_PIXELS, Page, lines_needed
 from xlpricer.templates.toolkit.styles import CAUTION, GENERAL, GOOD
 
 AGREES, DIFFERS = "agrees", "differs"
-_HEADERS = dict.fromkeys(("text", "wrapped", "problem"), "text header") | {"word": "word header"}
+_HEADERS = {"text": "text header", "word": "word header", "problem": "word header"}
 
 
 @dataclass(frozen=True)
@@ -213,11 +213,15 @@ def _write_array(
 ) -> None:
     block = areas[covered[0].key].through(areas[covered[-1].key])
     styles = [_style(page, column) for column in covered]
+
+    def style(_row: int, column: int) -> Format:
+        return styles[column]
+
     if isinstance(content.formulas, str):
-        page.array(block, _resolve(content.formulas, lambda key: str(areas[key])), styles)
+        page.array(block, _resolve(content.formulas, lambda key: str(areas[key])), style)
     else:
         for index in range(len(content.formulas)):
-            page.array(block.rows(index, 1), _row_formula(content, index, areas), styles)
+            page.array(block.rows(index, 1), _row_formula(content, index, areas), style)
 
 
 def _row_formula(content: Each | Array, index: int, areas: dict[str, Area]) -> str:

@@ -17,7 +17,8 @@ _STRIKE = Axis("Fair strike (variance points)", "#,##0")
 def add_figure_1(book: Book, simulated: dict[str, Area]) -> None:
     page = book.page("Figure 1", "Figure 1: the discrete strike tends to the continuous one")
     page.note(
-        "The simulated points are those of Table 1, with bars of one standard error. The inputs are on Overview."
+        "The simulated points are those of Table 1, with bars of one standard error. "
+        "The inputs are on Overview."
     )
     page.skip()
     columns = [

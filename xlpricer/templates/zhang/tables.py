@@ -193,7 +193,7 @@ def add_table_5(book: Book) -> None:
     found = [f'INDEX(greek_changes,MATCH("{key}",greek_names,0))' for key in keys]
     columns = [
         labels("label", "Parameter", names, span=2),
-        Column("value", "Value", Each(cells)),
+        Column("value", "Value", Each(list(map(str, cells)))),
         printed("printed", figures, "General", header="Printed (%)"),
         Column("change", "Computed (%)", Each(found), SIX),
         Column("digit", "Tolerance", Constants(digits)),

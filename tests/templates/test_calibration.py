@@ -1,0 +1,80 @@
+import datetime
+
+import pytest
+
+from tests.support.templates import Opened, built, recalculated
+from xlpricer.market.calibration import calibrate, calibration_residuals
+from xlpricer.market.sample import sample_prices
+from xlpricer.models.text import parse_model
+from xlpricer.products.prices import forward
+from xlpricer.templates.calibration import CAPACITY, RESIDUAL_ROWS
+
+pytestmark = pytest.mark.xdist_group("templates")
+
+PRICES = sample_prices().prices[::5][:200].tolist()
+WEEKS = [datetime.date(2020, 1, 3) + datetime.timedelta(weeks=n) for n in range(len(PRICES))]
+WEEKLY = list(zip(WEEKS, PRICES, strict=True))
+
+
+def pasted(rows, extra=None, **inputs):
+    def paste(book):
+        sheet = book["Prices"]
+        sheet.delete_rows(1, sheet.max_row)
+        for row, cells in enumerate(rows, 1):
+            for column, cell in enumerate(cells, 1):
+                sheet.cell(row, column, cell)
+        for place, cell in (extra or {}).items():
+            sheet[place] = cell
+
+    return recalculated(built("calibration.xlsx"), paste, **inputs)
+
+
+def status(book):
+    return book.book["Fit"]["B3"].value or ""
+
+
+def assert_fitted(book, model):
+    assert not book.errors
+    assert parse_model(book["fitted"]).numbers == pytest.approx(model.numbers)
+    assert book.column("Fit", "Forward price")[5] == pytest.approx(forward(model, 1))
+
+
+def test_it_opens_on_the_sample_and_says_so():
+    book = Opened(built("calibration.xlsx"))
+    assert_fitted(book, calibrate(sample_prices()))
+    assert "simulated" in status(book)
+    assert "real-world" in book.text("Fit")
+
+
+def test_a_short_weekly_series_pasted_newest_first():
+    book = pasted([("Week", "Close"), *WEEKLY[::-1]])
+    assert_fitted(book, calibrate(PRICES, 52))
+    assert not status(book)
+    residuals = calibration_residuals(PRICES, 52)["standardized"][1:].tolist()
+    padding = [residuals[-1]] * (RESIDUAL_ROWS - len(PRICES))
+    assert book.column("Residuals", "Standardized") == pytest.approx([0, *residuals, *padding])
+
+
+def test_prices_without_dates():
+    book = pasted([(price,) for price in PRICES], periods_per_year=52)
+    assert_fitted(book, calibrate(PRICES, 52))
+
+
+def test_a_window_and_a_risk_premium():
+    book = pasted(WEEKLY, first_date=WEEKS[50], risk_premium=0.1)
+    model = parse_model(book["model"])
+    assert model.kappa == pytest.approx(calibrate(PRICES[50:], 52).kappa)
+    assert model.risk_premium == 0.1
+
+
+def test_a_negative_price_is_named_with_its_row():
+    book = pasted(WEEKLY, {"B17": -3})
+    assert "row 17" in status(book)
+    assert book.column("Fit", "Forward price")[0].startswith("#")
+
+
+@pytest.mark.parametrize("place", ["C5", f"B{CAPACITY + 2}"])
+def test_prices_that_the_fit_would_not_read_stop_it(place):
+    book = pasted(WEEKLY, {place: 61.5})
+    assert "outside" in status(book)
+    assert book["fitted"] == "#N/A"

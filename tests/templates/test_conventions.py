@@ -1,0 +1,94 @@
+"""What holds for every template."""
+
+import functools
+import re
+from io import BytesIO
+
+import openpyxl
+import pytest
+
+from tests.support.books import parts
+from tests.support.templates import Opened, built
+from xlpricer.templates.collection import TEMPLATES, build_template
+
+pytestmark = pytest.mark.xdist_group("templates")
+every_template = pytest.mark.parametrize("name", TEMPLATES)
+
+INPUT_FILL = "FFFFF9E5"
+AFTER_EXCEL_2019 = re.compile(r"\b(LET|LAMBDA|XLOOKUP|XMATCH|SEQUENCE|FILTER|ANCHORARRAY)\(")
+
+
+@functools.cache
+def with_formulas(name):
+    return openpyxl.load_workbook(BytesIO(built(name)))
+
+
+def formula_cells(name):
+    cells = (cell for sheet in with_formulas(name) for row in sheet.iter_rows() for cell in row)
+    return [cell for cell in cells if cell.data_type == "f"]
+
+
+def text_of(cell):
+    return getattr(cell.value, "text", cell.value)
+
+
+@every_template
+def test_results_are_stored_and_excel_is_not_told_to_discard_them(name):
+    stored = Opened(built(name)).book
+    priced = [cell for cell in formula_cells(name) if text_of(cell).startswith("=XLP_")]
+    results = [stored[cell.parent.title][cell.coordinate] for cell in priced]
+    assert sum(cell.value not in (None, 0) for cell in results) >= len(results) / 2 > 0
+    assert not [cell for cell in results if cell.data_type == "e"]
+    assert b"fullCalcOnLoad" not in parts(built(name))["xl/workbook.xml"]
+
+
+@every_template
+def test_formulas_are_few_and_suit_excel_2019(name):
+    cells = formula_cells(name)
+    assert sum("XLP_" in text_of(cell) for cell in cells) < 400
+    assert not [text_of(cell) for cell in cells if AFTER_EXCEL_2019.search(text_of(cell))]
+    # VBA cannot enter a longer array formula again, as the add-in must to bind its names.
+    arrays = [c for c in cells if not isinstance(c.value, str) and c.parent.title != "Examples"]
+    assert max(len(text_of(cell)) for cell in arrays) <= 255
+
+
+@every_template
+def test_inputs_are_named_and_validated(name):
+    book = with_formulas(name)
+    named = [place for target in book.defined_names.values() for place in target.destinations]
+    found = 0
+    for sheet in book:
+        if sheet.title in ("About", "Prices", "Fixings"):
+            continue
+        rules = [rule.sqref for rule in sheet.data_validations.dataValidation]
+        areas = [openpyxl.worksheet.cell_range.CellRange(a) for s, a in named if s == sheet.title]
+        for cell in (cell for row in sheet.iter_rows(max_row=60) for cell in row):
+            if cell.fill.fgColor.value == INPUT_FILL and cell.value != 1.25:  # the colour key
+                found += 1
+                assert any(cell.coordinate in rule for rule in rules), cell
+                assert any(cell.coordinate in area for area in areas), cell
+    assert found
+
+
+@every_template
+def test_sheets_are_set_up_for_the_screen_and_for_paper(name):
+    for sheet in with_formulas(name):
+        assert sheet.freeze_panes, sheet
+        assert sheet.print_area, sheet
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("pricer.xlsx", 2), ("calibration.xlsx", 4), ("bunchak.xlsx", 18), ("zhang.xlsx", 2)],
+)
+def test_charts_have_titled_axes_and_stored_points(name, count):
+    charts = [p.decode() for n, p in parts(built(name)).items() if n.startswith("xl/charts/chart")]
+    assert len(charts) == count
+    for chart in charts:
+        assert chart.count("<c:title>") == 3
+        for points in re.findall(r"<c:(?:yVal|val)>(.*?)</c:(?:yVal|val)>", chart):
+            assert any(float(point) for point in re.findall(r"<c:v>([^<]+)", points))
+
+
+def test_the_same_bytes_every_time():
+    assert build_template("chumpong.xlsx") == built("chumpong.xlsx")

@@ -101,7 +101,7 @@ def test_a_swap_that_ends_at_the_expiry_of_its_future(kappa):
 
 
 def test_vega_is_the_total_derivative():
-    """Corollary 3 of Bunchak et al. holds alpha fixed, and gives 66.839 with its sign corrected."""
+    """(47) of Bunchak et al. holds alpha fixed, and gives 66.839 with its sign corrected."""
     assert vega("volatility_swap", BUNCHAK, 1, 51, law="constant") == pytest.approx(
         66.631, abs=5e-4
     )

@@ -53,7 +53,7 @@ class Accuracy(NamedTuple):
 
 
 def accuracy_for(noise: float) -> Accuracy:
-    """What can be had of a function with at most this relative noise, or 0 for rounding error alone."""
+    """What can be had at up to this relative noise, which is 0 for rounding error alone."""
     if noise:
         return Accuracy(100 * noise, 100 * noise, noise / 100, 10 * noise, 0.04, 7, False)
     return Accuracy(1e-7, 1e-8, _ROUNDING, 1e-10, 1 / 512, 12, True)

@@ -77,9 +77,18 @@ def test_one_cell_settles_its_column():
 @pytest.mark.parametrize("pattern", ["%d/%m/%y", "%m/%d/%y", "%y/%m/%d", "%d-%b-%y"])
 @pytest.mark.parametrize("first", ["1999-11-01", "2012-01-01"])
 def test_short_years_are_found_from_the_sequence(pattern, first):
-    days = np.datetime64(first) + np.arange(120)
+    days = np.datetime64(first) + np.arange(120).astype("m8[D]")
     cells = [day.strftime(pattern) for day in days.tolist()]
     np.testing.assert_array_equal(read_dates("days", cells), days)
+
+
+@pytest.mark.parametrize("pattern", ["%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y"])
+def test_the_first_of_each_month_is_clear_only_after_a_year(pattern):
+    days = (np.datetime64("2010-01") + np.arange(14).astype("m8[M]")).astype("M8[D]")
+    cells = [day.strftime(pattern) for day in days.tolist()]
+    np.testing.assert_array_equal(read_dates("days", cells), days)
+    with pytest.raises(InputError, match="ambiguous"):
+        read_dates("days", cells[:12])
 
 
 def test_contradictions_are_refused():
@@ -90,7 +99,7 @@ def test_contradictions_are_refused():
 
 
 def test_a_column_that_excel_half_converted_is_refused():
-    days = (np.datetime64("2024-01-02") + np.arange(70)).tolist()
+    days = (np.datetime64("2024-01-02") + np.arange(70).astype("m8[D]")).tolist()
     text = [f"{day:%d/%m/%Y}" for day in days]
     swapped = [
         d.replace(month=d.day, day=d.month) if d.day <= 12 else t

@@ -18,7 +18,9 @@ _BUDDHIST_ERA = 543
 _LONGEST = 80
 _ORDINAL_OF_1970 = datetime.date(1970, 1, 1).toordinal()
 
-_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
+_ISO = re.compile(
+    r"(\d{4})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?Z?)?", re.ASCII
+)
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 _TIME = re.compile(
     r"(?:(?<=\d)t|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?: ?([ap])\.? ?m\b\.?)?"
@@ -113,7 +115,8 @@ def _clock(hour: int, minute: int, second: int) -> int | None:
 
 def _of_text(text: str) -> Spelling | None:
     if match := _ISO.fullmatch(text):
-        return _certain(_moment(int(match[1]), int(match[2]), int(match[3])))
+        year, month, day, hour, minute, second = map(int, match.groups("0"))
+        return _certain(_moment(year, month, day, 3600 * hour + 60 * minute + second))
     text = text.strip().lstrip("'")
     if len(text) > _LONGEST:
         return None

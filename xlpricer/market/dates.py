@@ -13,7 +13,9 @@ from xlpricer.market.caller import Caller
 from xlpricer.market.date_spellings import (
     DAY,
     EXCEL_EPOCH,
+    FIRST_SERIAL,
     FIRST_YEAR,
+    LAST_SERIAL,
     LAST_YEAR,
     Spelling,
     spelling,
@@ -89,11 +91,7 @@ def read_moments(
     cells: Sequence[Any], subject: Callable[[int], str], date_order: str | None, caller: Caller
 ) -> Array:
     """A column of dates to the second. `subject` names a cell, by its index, for a message."""
-    readings = np.empty((len(cells), len(_UNREAD)))
-    for index, cell in enumerate(cells):
-        readings[index] = spelling(cell) or _UNREAD  # None becomes NaN
-        if index % _CHECK_EVERY == 0:
-            limits.checkpoint()
+    readings = _readings(cells)
     moments = readings[:, :3].T
     if date_order is None:
         orders = _likely_orders(moments, readings[:, 4] > 0)
@@ -108,10 +106,34 @@ def read_moments(
     return moments[orders[0]].astype(np.int64).astype("datetime64[s]")
 
 
+def _readings(cells: Sequence[Any]) -> Array:
+    """A row for each cell with the fields of its `Spelling`, NaN for None."""
+    readings = np.zeros((len(cells), len(_UNREAD)))
+    if set(map(type, cells)) == {float}:
+        serials = np.array(cells)
+        if ((serials >= FIRST_SERIAL) & (serials <= LAST_SERIAL)).all():
+            readings[:, :3] = EXCEL_EPOCH + np.round(serials[:, None] * DAY)
+            return readings
+    for first in range(0, len(cells), _CHECK_EVERY):
+        limits.checkpoint()
+        part = np.s_[first : first + _CHECK_EVERY]
+        readings[part] = [spelling(cell) or _UNREAD for cell in cells[part]]
+    return readings
+
+
 def _disorder(moments: Array) -> int:
     """How many steps go against the column's main direction."""
     steps = np.diff(moments)
     return int(min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)))
+
+
+def _is_one_day_a_month(moments: Array) -> bool:
+    days = (moments // DAY).astype(np.int64).astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    if len(days) <= 12 or np.ptp((days - months).astype(np.int64)):
+        return False
+    steps = abs(np.diff(months.astype(np.int64)))
+    return bool(np.isin(steps, (1, 3, 6)).mean() > 0.9)
 
 
 def _likely_orders(moments: Array, short_year: Array) -> list[int]:
@@ -120,6 +142,10 @@ def _likely_orders(moments: Array, short_year: Array) -> list[int]:
     if not short_year.any():
         failures[_YMD] = moments.shape[1] + 1
     orders = np.flatnonzero(failures == failures.min()).tolist()
+    if len(orders) > 1 and not failures.min():
+        # The first of each month for years on end is not twelve days of every January.
+        monthly = [order for order in orders if _is_one_day_a_month(moments[order])]
+        orders = monthly or orders
     if _YMD in orders and len(orders) > 1:
         # 15/03/24 is a valid date from either end, but only one end keeps a column in sequence.
         year_last = min(_disorder(moments[order]) for order in orders[:-1])

@@ -87,8 +87,7 @@ class Calibration:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the fit."""
-        found = (*_doubts_of_reversion(self), *_doubts_of_noise(self), *self.spacing.warnings)
-        return tuple(found)
+        return (*_doubts_of_reversion(self), *_doubts_of_noise(self), *self.spacing.warnings)
 
     def rows(self) -> list[list[Any]]:
         """The report as cells, always `REPORT_SHAPE` of them."""
@@ -173,8 +172,8 @@ def _doubts_of_reversion(calibration: Calibration) -> list[str]:
     if fit.kappa_bias > _LARGE_BIAS * fit.kappa:
         share = "all" if fit.kappa_bias >= fit.kappa else f"{fit.kappa_bias / fit.kappa:.0%}"
         doubts.append(
-            f"least squares overstates kappa by about {fit.kappa_bias:.2g} in {fit.years:.3g} "
-            f"years of prices, which is {share} of it: see the bias-corrected kappa"
+            f"least squares overstates kappa by about {fit.kappa_bias:.2g} in a {fit.years:.3g}"
+            f"-year history, which is {share} of it: see the bias-corrected kappa"
         )
     if not prices.min() <= calibration.long_run_price <= prices.max():
         doubts.append("the prices never reach their fitted long-run level, so mu is extrapolated")

@@ -82,13 +82,18 @@ def test_a_spoilt_first_price_beside_a_serial_is_no_header():
         read_prices([[42005, "abc"], *BY_SERIAL])
 
 
+def test_zeros_from_references_to_blank_cells_are_named():
+    with pytest.raises(InputError, match="the date in row 61 of prices is 0"):
+        read_prices(BY_SERIAL + [[0.0, 0.0]] * 100)
+
+
 def test_a_horizontal_range_is_described_in_columns():
     with pytest.raises(InputError, match="column 2 of prices"):
         read_prices([DAYS[:5], [60, -1, 61, 62, 63]])
 
 
 def test_weekends_left_blank_do_not_hide_the_prices():
-    days = np.datetime64("2015-01-03") + np.arange(2100)
+    days = np.datetime64("2015-01-03") + np.arange(2100).astype("m8[D]")
     rows = [(day, 60.0 if np.is_busday(day) else None) for day in days]
     assert len(read_prices(rows)) == 1500
 

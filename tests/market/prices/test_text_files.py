@@ -62,6 +62,13 @@ LAYOUTS = {
     "a title, no header": ["Zinc", *lines("{p},{d:%Y%m%d}", None)],
     "compact dates, decimal commas": [x.replace(".", ",") for x in lines("{d:%Y%m%d}\t{p}", None)],
     "a count below the prices": [*lines("Zinc,{p},{d}", "Metal,Price,Date"), "Rows,60"],
+    "a year below the prices": [*lines("7{i}.5,{p},{d}", "Low,Price,Date"), "Source: LME, 2015"],
+    "a count above compact dates": ["Rows,60", *lines("{p},{d:%Y%m%d}", "Price,Date")],
+    "units under the header": ["Date,Open,Close", *lines("{d},7.{i},{p}", ",USD,USD")],
+    "a ticker in each heading": lines("{d},7.{i},{p},9{i}0", "Index,CL.Open,CL.Close,CL.Volume"),
+    "a grade in the heading": lines(header="Date,Fuel oil 0.5%"),
+    "a count of rows": [*lines(), "60 rows"],
+    "a time stamp": [*lines(), "2015-04-01 10:00 saved from the web"],
     "a total": [*lines(), "Total,60192.5"],
     "comments": ["# zinc", *lines()[:9], "# a new supplier", *lines()[9:]],
     "joined files": [*lines()[:30], "", *lines(pairs=PAIRS[29:])],
@@ -179,7 +186,9 @@ def test_a_spoilt_undated_price_is_no_heading_or_footer(spoilt, row, tmp_path):
         read_prices(save(tmp_path, content))
 
 
-@pytest.mark.parametrize("template", ["{d:%d} Foo {d:%m %Y},{p}", "{d:%d-%b},{p}"])
+@pytest.mark.parametrize(
+    "template", ["{d:%d} Foo {d:%m %Y},{p}", "{d:%d-%b},{p}", "{d:%B},{p}", "Week {i},{p}"]
+)
 @pytest.mark.parametrize("header", ["When,Price", None])
 def test_unreadable_dates_are_not_ignored(template, header, tmp_path):
     with pytest.raises(InputError, match=r"the date in row \d of prices.csv"):
@@ -187,7 +196,15 @@ def test_unreadable_dates_are_not_ignored(template, header, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "header", ["Date,WTI,Brent", "Date,Bid,Ask", "Date,Close,Adj Close", "Date,Price A,Price B"]
+    "header",
+    [
+        "Date,WTI,Brent",
+        "Date,Bid,Ask",
+        "Date,Close,Adj Close",
+        "Date,Price A,Price B",
+        "Date,WTI Price,Brent",
+        "Date,Low Sulfur Diesel Price,Gasoline Price",
+    ],
 )
 def test_two_price_columns_need_a_choice(header, tmp_path):
     path = save(tmp_path, lines("{d},5{i}.5,{p}", header))
@@ -251,6 +268,11 @@ def test_a_negative_price_names_its_date_its_row_and_the_ways_on(cell, tmp_path)
         "1 zero or negative price: 2015-01-03" in assert_clean(path, non_positive="skip").notes[0]
     )
     assert read_prices(path, first_date="2015-01-05").prices.tolist() == PRICES[1:]
+
+
+def test_spoilt_rows_after_a_blank_one_are_no_footer(tmp_path):
+    with pytest.raises(InputError, match="the date in row 63"):
+        read_prices(save(tmp_path, [*lines(), "", "2015-30-03,990.5"]))
 
 
 def test_two_prices_for_one_date_are_refused(tmp_path):

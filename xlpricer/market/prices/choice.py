@@ -3,7 +3,7 @@
 from xlpricer import checks
 from xlpricer.errors import InputError, show
 from xlpricer.market.prices.columns import Column
-from xlpricer.market.prices.headings import CALENDAR, Role
+from xlpricer.market.prices.headings import CALENDAR, Role, subject_of
 from xlpricer.market.prices.options import Options
 from xlpricer.market.prices.table import Table, listed
 
@@ -64,6 +64,8 @@ def price_column(
     filled = [column for column in prices if column.is_numeric]
     closes = [column for column in prices if column.role is Role.CLOSE]
     likely = [column for column in closes if column in filled] or closes or prices
+    if subject := likely and subject_of(likely[0].heading):  # "WTI price" is no better than "Brent"
+        likely = [c for c in prices if c in likely or subject_of(c.heading) - subject]
     if likely and all(_same_cells(table, likely[0], other) for other in likely[1:]):
         return likely[0], [f"the prices are from {likely[0].title}, one of {len(numeric)} columns"]
     offered = likely or numeric

@@ -11,13 +11,16 @@ import numpy as np
 
 from xlpricer.errors import LimitError, show
 from xlpricer.market.date_spellings import FIRST_YEAR, is_plain_number, spelling
+from xlpricer.market.date_words import fold, months
 from xlpricer.market.dates import is_blank
 from xlpricer.market.prices.headings import CALENDAR, Role, role_of
 from xlpricer.market.prices.numbers import is_number, is_placeholder, readings
 from xlpricer.market.prices.table import Row, Table, spread
 
 MAX_COLUMNS = 1000
-DATE_SHAPE = re.compile(r"\d{1,4} ?([-/.]) ?\w{1,9} ?\1 ?\d|\d{4}-\d|\d\d?[ -]?[^\W\d]{3,9}\b")
+DATE_SHAPE = re.compile(
+    r"\d{1,4} ?([-/.]) ?\w{1,9} ?\1 ?\d|\d{4}-\d|\d\d?(?:-[^\W\d]{3,9}\b|\W?[^\W\d]{3,9}\W*\d)"
+)
 _CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?", re.IGNORECASE)
 _FEWEST = 4
 _LEADING = 30  # columns
@@ -31,7 +34,9 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return self.headings[0] if self.headings else ""
+        """The heading that says most: "Close", and not the ticker or the unit under it."""
+        telling = (heading for heading in self.headings if role_of(heading) is not Role.UNKNOWN)
+        return next(telling, self.headings[0] if self.headings else "")
 
     @property
     def title(self) -> str:
@@ -40,8 +45,7 @@ class Column:
 
     @property
     def role(self) -> Role:
-        roles = (role_of(heading) for heading in self.headings)
-        return next((role for role in roles if role is not Role.UNKNOWN), Role.UNKNOWN)
+        return role_of(self.heading)
 
     @cached_property
     def numbers(self) -> list[float]:
@@ -64,9 +68,8 @@ class Column:
     @cached_property
     def may_be_serials(self) -> bool:
         """Whether its numbers are in the range of dates, and whole or in sequence."""
-        if not self.is_numeric or sum(map(bool, map(spelling, self.numbers))) < 0.9 * len(
-            self.numbers
-        ):
+        filled = [number for number in self.numbers if number]  # =A1 gives 0 for a blank
+        if not self.is_numeric or sum(map(bool, map(spelling, filled))) <= 0.7 * len(filled):
             return False
         return self.is_in_sequence or not np.any(np.mod(self.numbers, 1))
 
@@ -79,7 +82,11 @@ class Column:
     def is_counter(self) -> bool:
         """Whether it only numbers the rows, as the index that pandas and R write does."""
         steps = np.diff(self.numbers)
-        if len(steps) < 2 or np.any(np.mod(self.numbers, 1)) or self.numbers[0] >= FIRST_YEAR:
+        if (
+            len(steps) < 2
+            or np.any(np.mod(self.numbers, 1))
+            or max(self.numbers[:10]) >= FIRST_YEAR
+        ):
             return False
         return bool((steps > 0).all() and np.median(steps[:10]) == 1)
 
@@ -93,14 +100,19 @@ class Column:
         if self.role in CALENDAR:
             return bool(self.cells) and not self.is_clock
         texts = [cell for cell in self.cells if isinstance(cell, str) and not is_number(cell)]
-        digits = {
-            text for text in texts if len(re.findall(r"\d+", text)) > 1 or DATE_SHAPE.match(text)
-        }
-        return len(digits) > 1 and self._most(len(digits)) and not self.is_clock
+        likely = list(filter(_resembles_date, texts))
+        return len(set(likely)) > 1 and self._most(len(likely)) and not self.is_clock
 
     def _most(self, count: int) -> bool:
         """A third will do: the rest are then errors in this column, and are reported as such."""
         return count > 0 and 3 * count >= len(self.cells)
+
+
+def _resembles_date(text: str) -> bool:
+    if len(re.findall(r"\d+", text)) > 1 or DATE_SHAPE.match(text):
+        return True
+    word = fold(text).strip().partition(" ")[0]
+    return word == "week" or word in months()
 
 
 def columns_of(table: Table) -> list[Column]:

@@ -18,8 +18,10 @@ _SPOILT_NUMBER = re.compile(
 )
 _SUMMARY = re.compile(
     r"(?:totals?|sum|average|avg|mean|median|m(?:in|ax)(?:imum)?|count|rows|records|std)\b.{0,12}"
+    r"|[^\d:]+:(?: .*)?"
 )
 _WORD = re.compile(r"[^\W\d]{2}")
+_PROSE = re.compile(r"\b[^\W\d]{2,20} [^\W\d]{2}")
 _LONGEST_NUMBER = 40
 
 
@@ -76,10 +78,15 @@ class Extent:
             if not self.table.rows[row]:
                 continue
             dated = bool(self.dates.columns) and self.dates.is_date(row)
-            if not dated and not (abs(row - edge) == 1 and self._is_spoilt(row)):
+            near = abs(row - edge) == 1 or self._is_shaped_as_data(row)
+            if not dated and not (near and self._is_spoilt(row)):
                 break
             edge = row
         return edge
+
+    def _is_shaped_as_data(self, row: int) -> bool:
+        date = self.dates.cell(row) if self.dates.columns else None
+        return bool(DATE_SHAPE.match(str(date))) and is_number(self._cell(row))
 
     def _is_spoilt(self, row: int) -> bool:
         """Whether a row that touches the data is more of it, and not a title or a total."""
@@ -89,6 +96,8 @@ class Extent:
         date = self.dates.cell(row)
         if not isinstance(date, str) or is_placeholder(date):
             return is_number(cell) and not self._is_summary(row)
+        if _PROSE.search(date) and not is_number(cell):
+            return False
         worded = _WORD.search(date) and (sum(map(str.isdigit, date)) < 4 or date.endswith(":"))
         return bool(DATE_SHAPE.match(date.strip())) or (is_number(cell) and not worded)
 

@@ -39,9 +39,15 @@ _WORDS = {
 }
 _ROLES = {role: frozenset(fold(words).split()) for role, words in _WORDS.items()}
 VOCABULARY = frozenset(" ".join(_WORDS.values()).split())
-_WORD = re.compile(r"%|(?:[^\W\d_]|[\u0e00-\u0e7f])+")
+_WORD = re.compile(r"(?<!\d)%|(?:[^\W\d_]|[\u0e00-\u0e7f])+")
 _ALONE = frozenset({"per", "data", "var", "id", "row", "cap"})  # "Dollars per Barrel" is a price
+_QUALIFIERS = frozenset({"adj", "adjusted", "px", "daily", "usd", "eur", "gbp"})
 CALENDAR = (Role.DATE, Role.TIME, Role.YEAR, Role.MONTH, Role.DAY)
+
+
+def subject_of(heading: str) -> frozenset[str]:
+    """The words that say what is priced: "WTI" in "WTI Close", and none in "Adj Close"."""
+    return frozenset(_WORD.findall(fold(heading))).difference(_QUALIFIERS, *_ROLES.values())
 
 
 def role_of(heading: str) -> Role:

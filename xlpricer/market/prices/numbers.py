@@ -147,6 +147,9 @@ def read_numbers(
 
 
 def _both_readings(cells: Sequence[Any]) -> Array:
+    if set(map(type, cells)) == {float}:
+        numbers = np.array([cells, cells])
+        return np.where(np.isfinite(numbers), numbers, np.nan)
     values = np.empty((len(cells), 2))
     for index, cell in enumerate(cells):
         values[index] = readings(cell)

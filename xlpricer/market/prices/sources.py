@@ -49,7 +49,7 @@ def table_from(source: Any, name: str, options: Options) -> Table:
             ]
             return _of_rows(zip_longest(*columns), name, first_number=0)
         source = source.items()
-    if not _is_row(source):
+    if not _is_row(source) or isinstance(source, set | frozenset):  # a set has no order
         raise WrongKindError(f"{name} is {show(source)}: give prices, or dates and prices")
     rows = (_cells(row) if _is_row(row) else (row,) for row in _cells(source))
     return _of_rows(rows, name, first_number=1)

@@ -35,6 +35,7 @@ REPORT_LABELS = (
 )
 _REMARK_ROWS = 12
 REPORT_SHAPE = (len(REPORT_LABELS) + _REMARK_ROWS, 3)  # fixed, for hosts that cannot spill
+_DICKEY_FULLER_AT_5_PERCENT = (-40.04, -4.234, -2.8903, -2.86154)  # MacKinnon (2010), in 1 / n
 _FEW_PRICES = 30
 _LARGE_BIAS = 0.25
 _FAT_TAILS = 6.0
@@ -163,7 +164,7 @@ def _doubts_of_reversion(calibration: Calibration) -> list[str]:
     doubts = []
     if len(prices) < _FEW_PRICES:
         doubts.append(f"{len(prices)} prices are too few to trust the fit or its standard errors")
-    critical = -2.8615 - 2.8903 / fit.count - 4.234 / fit.count**2  # MacKinnon's, at 5%
+    critical = np.polyval(_DICKEY_FULLER_AT_5_PERCENT, 1 / fit.count)
     if fit.dickey_fuller > critical:
         doubts.append(
             "the series may not revert at all: a random walk often fits as well (Dickey-Fuller "

@@ -318,8 +318,9 @@ def test_other_files_are_named_for_what_they_are(content, message, tmp_path):
 
 
 def test_limits(tmp_path, monkeypatch):
-    with pytest.raises(LimitError, match="more than 1,048,576 lines"):
-        read_prices(save(tmp_path, b"1\n" * (2**20 + 5)))
+    for line in (b"1\n", b"\r"):
+        with pytest.raises(LimitError, match="more than 1,048,576 lines"):
+            read_prices(save(tmp_path, line * (2**20 + 5)))
     monkeypatch.setattr(table, "MAX_TABLE_CELLS", 100)
     with pytest.raises(LimitError, match="100 cells"):
         read_prices(save(tmp_path, lines()))

@@ -13,7 +13,7 @@ NONE, ALIGNED, SPACE, LAST_SPACE = "none", "aligned", "space", "last space"
 _SPACES = (ALIGNED, SPACE, LAST_SPACE)
 _SEPARATORS = (NONE, "\t", ";", "|", ",", *_SPACES)  # ties go to the earlier
 _DECLARED = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
-_LINE_END = re.compile(r"\r*\n|\r")
+_LINE_END = re.compile(r"\r{0,2}\n|\r")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _COMPACT = re.compile(r"\d{8}")

@@ -82,10 +82,16 @@ def test_one_bad_trade_shows_its_reason_and_spoils_the_total(shipped, inputs, ro
     book = changed(**inputs)
     assert list(problems(book)) == [row]
     assert reason in problems(book)[row]
-    assert book.text("Trades").count(reason) == 2  # in its row and under the totals
+    assert book.text("Trades").count(problems(book)[row]) == 2  # in its row and at the top
     assert book["total_value"].startswith("#")
     assert book["total_vega"].startswith("#")
     assert book["trade_values"][0] == pytest.approx(shipped["trade_values"][0])
+
+
+def test_a_bad_trade_spoils_its_own_underlyings_total_alone(shipped):
+    header = "Value of its trades"
+    totals = changed(trade_strikes={1: -35}).column("Market", header)
+    assert totals == ["#NUM!", *map(pytest.approx, shipped.column("Market", header)[1:])]
 
 
 def test_a_trade_below_the_table_spoils_the_total():

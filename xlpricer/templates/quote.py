@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xlpricer.arrays import Array
 from xlpricer.market.prices import PriceSeries
 from xlpricer.market.report import Calibration
 from xlpricer.templates.fitting import fit, term_structure
@@ -13,7 +14,7 @@ from xlpricer.templates.toolkit.inputs import Input
 from xlpricer.templates.toolkit.styles import DATE, TWO
 
 SPARE_ROWS = 2000
-_LONGEST_NOTE, _FEW_YEARS = 4000, 4
+_LONGEST_NOTE, _MOST_POINTS, _FEW_YEARS = 4000, 20_000, 4
 
 
 def lay_out(calibration: Calibration) -> Book:
@@ -57,15 +58,16 @@ def _shortened(text: str) -> str:
     return text.encode(errors="replace").decode()[:_LONGEST_NOTE]
 
 
-def _history(prices: PriceSheet, series: PriceSeries) -> Chart:
-    line = Series("Price", prices.times, prices.prices, look="thin")
-    return Chart("Prices as read", _time_axis(series), Axis("Price", TWO), [line])
+def _history(sheet: PriceSheet, series: PriceSeries) -> Chart:
+    first = max(len(series) - _MOST_POINTS, 0)
+    times, prices = (area.rows(first, len(series) - first) for area in (sheet.times, sheet.prices))
+    title = f"The latest {_MOST_POINTS:,} prices" if first else "Prices as read"
+    axis = Axis("Number", "0") if series.dates is None else _date_axis(series.dates[first:])
+    return Chart(title, axis, Axis("Price", TWO), [Series("Price", times, prices, look="thin")])
 
 
-def _time_axis(series: PriceSeries) -> Axis:
-    if series.dates is None:
-        return Axis("Number", "0")
-    years = int((series.dates[-1] - series.dates[0]) / np.timedelta64(365, "D"))
+def _date_axis(dates: Array) -> Axis:
+    years = int((dates[-1] - dates[0]) / np.timedelta64(365, "D"))
     if years < _FEW_YEARS:
         return Axis("Date", DATE, DATES)
     return Axis("Year", "yyyy", DATES | {"major_unit": 1 + years // 15, "major_unit_type": "years"})

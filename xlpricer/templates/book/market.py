@@ -2,14 +2,16 @@
 
 from xlpricer.market.calendars import schedule
 from xlpricer.templates.book import sample
+from xlpricer.templates.model_choice import MODEL_NAME, picked_model
 from xlpricer.templates.toolkit import inputs
+from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.inputs import Input, Output
 from xlpricer.templates.toolkit.page import Page
 from xlpricer.templates.toolkit.styles import DATE, MONEY, PERCENT
-from xlpricer.templates.toolkit.tables import Column, Each, Inputs, add_table, input_columns
+from xlpricer.templates.toolkit.tables import Array, Column, Each, Inputs, add_table, input_columns
 
-UNDERLYING_ROWS, FIXING_ROWS, _CURVE_ROWS = 8, 2000, 10
+UNDERLYING_ROWS, FIXING_ROWS, _CURVE_ROWS = 8, 2000, 30
 _PRICE = "#,##0.000"
 _INPUTS = (
     Input("valuation_date", "Valuation date", sample.VALUATION_DATE, inputs.ANY_DATE, "", DATE),
@@ -23,11 +25,12 @@ _INPUTS = (
     ),
 )
 _SPOT = "INDEX(fixings,MATCH(spot_date,fixing_dates,0),MATCH([name],fixing_names,0))"
-_VOLATILITY = "([today],[kappa],[level],[sigma],[rho],rate,0,[spot])"
-_MODEL = (
-    'IF([name]="","",CHOOSE(MATCH([model],{"Schwartz","Schobel-Zhu","Heston"},0),'
-    "XLP_SCHWARTZ([spot],[kappa],[level],[sigma],rate,[premium]),"
-    f"XLP_SCHOBEL_ZHU{_VOLATILITY},XLP_HESTON{_VOLATILITY}))"
+_VOLATILITY = "[today],[kappa],[level],[sigma],[rho],rate,0,[spot]"
+_MODEL = picked_model(
+    "[model]", "[spot],[kappa],[level],[sigma],rate,[premium]", _VOLATILITY, _VOLATILITY
+)
+_PROBLEM = (
+    'IF(ISERROR([spot]),"It has no column, or no price by then, on Fixings.",XLP_WHY([text]))'
 )
 
 
@@ -46,11 +49,10 @@ def _add_underlyings(page: Page) -> None:
         "otherwise. Heston's today and θ are variances; Schobel-Zhu's are volatilities. "
         'A calendar is "weekdays", "every day" or a code from XLP_CALENDARS().'
     )
-    models = inputs.one_of("Schwartz", "Schobel-Zhu", "Heston")
     columns = input_columns(
         sample.UNDERLYINGS,
         Column("name", "Underlying", Inputs((), inputs.SHORT_TEXT, "underlyings"), role="text"),
-        Column("model", "Model", Inputs((), models, "underlying_models"), role="text"),
+        Column("model", "Model", Inputs((), MODEL_NAME, "underlying_models"), role="text"),
         Column("calendar", "Calendar", Inputs((), inputs.SHORT_TEXT, "calendars"), role="text"),
         Column(
             "today", "Variance or vol. today", Inputs((), inputs.VOLATILITY, "underlying_todays")
@@ -63,15 +65,21 @@ def _add_underlyings(page: Page) -> None:
     )
     columns.append(Column("spot", "Spot price", Each(f'IF([name]="","",{_SPOT})'), _PRICE))
     for key, header in (("values", "Value of its trades"), ("vegas", "Vega of its trades")):
-        total = Each(f'IF([name]="","",SUMIF(trade_underlyings,[name],trade_{key}))')
+        summed = f'IF([name]="","",SUM(IF(trade_underlyings=[name],trade_{key},0)))'
+        total = Array([summed] * UNDERLYING_ROWS)
         columns.append(Column(key, header, total, MONEY, "result"))
-    table = add_table(page, columns, UNDERLYING_ROWS)
-    names = Each('[name]&""')
+    _add_models(page, add_table(page, columns, UNDERLYING_ROWS))
+
+
+def _add_models(page: Page, underlyings: dict[str, Area]) -> None:
     columns = [
-        Column("label", "Underlying", names, role="text"),
-        Column("text", "Model text", Each(_MODEL), role="text", span=11),
+        Column("label", "Underlying", Each('[name]&""'), role="text"),
+        Column("text", "Model text", Each(f'IF([name]="","",{_MODEL})'), role="text", span=7),
+        Column("problem", "Problem", Each(_PROBLEM), role="problem", span=4),
     ]
-    page.name_area("models", add_table(page, columns, UNDERLYING_ROWS, known=table)["text"])
+    table = add_table(page, columns, UNDERLYING_ROWS, known=underlyings)
+    page.name_area("models", table["text"])
+    page.name_area("model_problems", table["problem"])
 
 
 def _add_curve_and_holidays(page: Page) -> None:

@@ -38,7 +38,7 @@ _REPORT = (
 )
 _PROBLEM = (
     'IF(NOT(ISERROR([value])),"",IF(ISNA([place]),"Add this underlying to Market.",'
-    'IF(ISERROR([model]),"Its model on Market fails. "&XLP_WHY([model]),[reason])))'
+    'IF(ISERROR([model]),"Its model on Market fails. "&INDEX(model_problems,[place]),[reason])))'
 )
 
 

@@ -53,9 +53,7 @@ def add_figure_5(book: Book) -> None:
         for sigma in (sigmas.cell(0, i) for i in range(3))
     ]
     counts = Inputs(FIGURE_5_PRICES, shared.PRICE_COUNT, "figure5_prices")
-    _add_curves(
-        page, Axis("Prices N", "0", {"log_base": 2, "min": 2}), counts, cases, "figure5_paths"
-    )
+    _add_curves(page, Axis("Prices N", "0", {"log_base": 10}), counts, cases, "figure5_paths")
 
 
 def _add_curves(

@@ -12,7 +12,7 @@ from xlpricer.templates.toolkit.page import Page
 from xlpricer.templates.toolkit.styles import DATE, GENERAL
 
 SIMULATED = "Simulated price"
-MOST_PRICES = 1_000_000
+MOST_PRICES = 250_000
 _FIRST_SAFE_DAY = datetime.datetime(1900, 3, 1)  # before it, serial numbers are wrong or missing
 _WATCHED_ROWS = 100
 
@@ -32,7 +32,7 @@ def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
     """The series, in a range named `prices` that has room for `capacity` of them."""
     if len(series) > MOST_PRICES:
         raise LimitError(
-            f"{len(series):,} prices do not fit on a worksheet: "
+            f"{len(series):,} prices are too many for a live workbook: "
             f"keep at most {MOST_PRICES:,} with --from and --to"
         )
     page = book.bare_page("Prices", "The prices that the model is fitted to", (130, 130, 30, 480))

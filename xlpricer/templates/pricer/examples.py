@@ -8,7 +8,8 @@ from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.page import ROW_PIXELS, Page, lines_needed
 from xlpricer.templates.toolkit.styles import DATE, GENERAL, SCIENTIFIC, SIX, TWO
 
-MOST_ROWS = 9
+_MOST_ROWS = 9
+_FEWER_ROWS = {"XLP_CALENDARS": 3}  # the rest vary with the version of the holidays package
 _WIDTHS = (270, 190, *(120,) * 6)
 _RESULT = 2
 _NEGLIGIBLE = 1e-9
@@ -19,7 +20,7 @@ def add_examples(book: Book) -> None:
     page = book.page("Examples", "A working example of every function", _WIDTHS)
     page.note(
         "Under each description are the arguments, a formula to copy, and its live result. "
-        f"A long result shows its first {MOST_ROWS} rows."
+        "A long result shows only its first rows."
     )
     for topic, functions in TOPICS.items():
         page.skip()
@@ -45,7 +46,7 @@ def _add_result(page: Page, function: Function) -> None:
         page.formula(page.row, _RESULT, formula, page.styles("answer", _format(function, result)))
         page.skip(2)
         return
-    rows = result[:MOST_ROWS]
+    rows = result[: _FEWER_ROWS.get(function.name, _MOST_ROWS)]
     page.array(
         page.area(page.row, _RESULT, len(rows), len(rows[0])),
         formula,

@@ -2,6 +2,7 @@
 
 from xlpricer.models.sampling import RETURNS
 from xlpricer.products.options import KINDS
+from xlpricer.templates.model_choice import MODEL_NAME, picked_model
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.inputs import Input, Rule
 from xlpricer.templates.toolkit.page import Page
@@ -48,7 +49,7 @@ _PARAMETERS = {
     ),
 }
 _TERMS = (
-    Input("model_name", "Model", "Schwartz", inputs.one_of(*_PARAMETERS), "pick from the list"),
+    Input("model_name", "Model", "Schwartz", MODEL_NAME, "pick from the list"),
     inputs.MATURITY,
     Input("periods", "Returns to maturity", 252, _PERIODS, 'or "continuous"'),
     Input("returns", "Kind of return", "log", inputs.one_of(*RETURNS), "log or simple"),
@@ -74,11 +75,12 @@ def _names(model: str) -> str:
     return ",".join(field.name for field in _PARAMETERS[model])
 
 
-MODELS = {
-    "Schwartz": "XLP_SCHWARTZ(spot,kappa,mu,sigma,rate,risk_premium)",
-    "Schobel-Zhu": f"XLP_SCHOBEL_ZHU({_names('Schobel-Zhu')},rate,dividend,spot)",
-    "Heston": f"XLP_HESTON({_names('Heston')},rate,dividend,spot)",
-}
+MODEL = picked_model(
+    "model_name",
+    schwartz="spot,kappa,mu,sigma,rate,risk_premium",
+    schobel_zhu=f"{_names('Schobel-Zhu')},rate,dividend,spot",
+    heston=f"{_names('Heston')},rate,dividend,spot",
+)
 
 
 def add_terms(page: Page) -> None:

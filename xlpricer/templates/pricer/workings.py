@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from xlpricer.templates.pricer.terms import CONTRACT, MODELS
+from xlpricer.templates.pricer.terms import CONTRACT, MODEL
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.inputs import Output
 from xlpricer.templates.toolkit.page import Page
 from xlpricer.templates.toolkit.styles import FOUR, SCIENTIFIC, SIX, TWO
-from xlpricer.templates.toolkit.tables import Array, Column, Each, add_table, labels
+from xlpricer.templates.toolkit.tables import Array, Column, Each, add_table
 
 SCHWARTZ_GREEKS, OTHER_GREEKS = 7, 9
 IS_SCHWARTZ = 'model_name="Schwartz"'
@@ -38,7 +38,11 @@ class Workings:
 
 def add_workings(book: Book) -> Workings:
     page = book.page("Workings", "Workings: the model, greeks and density behind the pricer")
-    _add_models(page)
+    page.heading("Model")
+    # Made in this very cell, so that XLP_WHY finds the reason for a bad parameter here.
+    page.name_area("model", page.area(page.row, 1))
+    page.live_note(MODEL, "paragraph")
+    page.skip()
     page.fields("Grids and strikes", _GRID)
     # The models differ in their number of parameters, and an array formula has one size.
     page.heading("Greeks")
@@ -54,19 +58,6 @@ def add_workings(book: Book) -> Workings:
         Column("density", "Density", Array(f"XLP_RV_PDF({CONTRACT},[x],returns)"), SIX),
     ]
     return Workings(schwartz, other, add_table(page, columns, _POINTS))
-
-
-def _add_models(page: Page) -> None:
-    page.heading("Models")
-    picked = "INDEX(model_texts,MATCH(model_name,model_names,0))"
-    columns = [
-        labels("name", "Name", [*MODELS, "The one picked"], span=2),
-        Column("text", "Model text", Each([*MODELS.values(), picked]), role="text", span=10),
-    ]
-    table = add_table(page, columns, len(MODELS) + 1)
-    page.name_area("model_names", table["name"].rows(0, len(MODELS)))
-    page.name_area("model_texts", table["text"].rows(0, len(MODELS)))
-    page.name_area("model", table["text"].rows(len(MODELS), 1))
 
 
 def _add_greeks(page: Page, group: str, formula: str, rows: int, left: int) -> dict[str, Area]:

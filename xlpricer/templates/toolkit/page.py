@@ -23,14 +23,14 @@ def lines_needed(text: str, pixels: int) -> int:
     return max(1, len(textwrap.wrap(text, int(pixels / _CHARACTER_PIXELS))))
 
 
-NOT_INSTALLED = "The XLP_ functions are not installed here: see the sheet About."
+_NOT_INSTALLED = "The XLP_ functions are not installed here: see the sheet About."
 
 
 def first_reason(cells: Sequence[str], otherwise: str = '""') -> str:
     """A formula for the reason behind the first of these cells that is an error."""
     for cell in reversed(cells):
         otherwise = f"IF(ISERROR({cell}),XLP_WHY({cell}),{otherwise})"
-    return f'IFERROR({otherwise},"{NOT_INSTALLED}")'
+    return f'IFERROR({otherwise},"{_NOT_INSTALLED}")'
 
 
 class Page:

@@ -38,7 +38,6 @@ def make_udf(
     udf.__name__ = udf.__qualname__ = function.name
     udf.__module__, udf.__doc__, udf.__signature__ = module, function.summary, signature
     udf.__annotations__ = {}  # xlwings would read type hints as converters
-    udf = xw.func(category=CATEGORY)(udf)
     for argument in function.arguments:
         udf = xw.arg(argument.name, doc=clipped(argument.description), **reading)(udf)
-    return udf
+    return xw.func(category=CATEGORY)(udf)  # last, because `arg` resets the category

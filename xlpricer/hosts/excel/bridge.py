@@ -6,19 +6,24 @@ from typing import Any
 
 import xlwings as xw
 
+from xlpricer.hosts import epoch
 from xlpricer.hosts.excel import values
 from xlpricer.hosts.excel.reasons import Area, Reasons
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import Grid, without_blank_tail
 from xlpricer.sheet.declaration import Function
-from xlpricer.sheet.evaluation import evaluate
+
+_MIXED_EPOCHS = (
+    "#VALUE! a range comes from a workbook with another date system (1900 or 1904): "
+    "copy it into this workbook"
+)
 
 _reasons = Reasons()
 
 
 def serve(clsid: str) -> None:
     os.chdir(sys.prefix)  # Excel's current folder is often a workbook's
-    xw.serve(clsid)
+    xw.serve(clsid)  # type: ignore[call-arg, unused-ignore]  # a stub away from Windows
 
 
 def call(name: str, calling: Any, arguments: Any, origins: Any) -> Grid:
@@ -43,10 +48,11 @@ def _evaluate(function: Function, caller: Area, arguments: Any, areas: list[Area
                 grids[index] = without_blank_tail(grids[index])
         else:
             _reasons.restore_nested(grids[index], function.name, caller)
-    for argument, rows, area in zip(function.arguments, grids, areas, strict=False):
-        if (area or caller).dates_from_1904 and values.may_hold_dates(argument, rows):
-            return [[values.DATES_FROM_1904]]
-    return values.as_rows(evaluate(function, grids))
+    epochs = {area.dates_from_1904 for area in (caller, *areas) if area and area.sheet}
+    if len(epochs) > 1 and epoch.uses_dates(function):
+        return [[_MIXED_EPOCHS]]
+    days = epoch.DAYS_TO_1904 if any(epochs) else 0
+    return values.as_rows(epoch.evaluate_with_epoch(function, grids, days))
 
 
 # xlwings would read type hints as converters, and its own conversions lose errors.

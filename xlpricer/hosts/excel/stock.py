@@ -5,13 +5,18 @@ from typing import Any
 
 from xlwings.conversion import Accessor, Pipeline
 
+from xlpricer.hosts.epoch import uses_dates
 from xlpricer.hosts.excel import values
 from xlpricer.hosts.excel.wording import vba_name
 from xlpricer.hosts.udf_factory import make_udf
-from xlpricer.sheet.declaration import Argument, Function
+from xlpricer.sheet.declaration import Function
 from xlpricer.sheet.evaluation import evaluate
 
 _SEVERAL_AREAS = "#VALUE! a range has several areas: give one rectangular range"
+_DATES_FROM_1904 = (
+    "#VALUE! the workbook counts dates from 1904, which would shift them by four years: "
+    "use xlpricer's own add-in, or the 1900 date system"
+)
 
 
 class _ExactCells(Accessor):
@@ -19,23 +24,24 @@ class _ExactCells(Accessor):
 
     @classmethod
     def reader(cls, options: dict[str, Any]) -> Pipeline:
-        return Pipeline([partial(_read, options["argument"])])
+        return Pipeline([partial(_read, options["dated"])])
 
 
 def stock_udf(function: Function, module: str) -> Any:
-    udf = make_udf(function, module, evaluate, convert=_ExactCells)
+    udf = make_udf(function, module, evaluate, convert=_ExactCells, dated=uses_dates(function))
     if hasattr(udf, "__xlfunc__"):  # away from Windows xlwings' decorators do nothing
-        for argument, entry in zip(function.arguments, udf.__xlfunc__["args"], strict=True):
-            entry["name"] = vba_name(argument.name)
-            entry["options"]["argument"] = argument
+        for argument in udf.__xlfunc__["args"]:
+            argument["name"] = vba_name(argument["name"])
     return udf
 
 
-def _read(argument: Argument, context: Any) -> None:
-    if context.range is None:
+def _read(dated: bool, context: Any) -> None:
+    area = None if context.range is None else context.range.api
+    if area is None:
         context.value = values.from_com(context.value)
-        return
-    area = context.range.api
-    context.value = values.from_com(area.Value2 if area.Areas.Count == 1 else _SEVERAL_AREAS)
-    if values.may_hold_dates(argument, context.value) and area.Worksheet.Parent.Date1904:
-        context.value = values.DATES_FROM_1904
+    elif area.Areas.Count > 1:
+        context.value = _SEVERAL_AREAS
+    elif dated and area.Worksheet.Parent.Date1904:
+        context.value = _DATES_FROM_1904
+    else:
+        context.value = values.from_com(area.Value2)

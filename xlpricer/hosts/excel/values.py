@@ -1,12 +1,11 @@
-"""Cells as COM carries them, and the arguments that Excel's quirks concern."""
+"""Cells as COM carries them."""
 
-import re
 from typing import Any
 
 from xlpricer.hosts.excel.wording import clipped
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid, split_error
-from xlpricer.sheet.declaration import Argument, Function
+from xlpricer.sheet.declaration import Function
 
 # The numbers that VBA's CVErr takes. Every version of Excel accepts these from a function.
 ERROR_NUMBERS = {
@@ -19,13 +18,7 @@ _NEWER_ERRORS = {
 }  # fmt: skip
 _CODES = {number: code for code, number in (ERROR_NUMBERS | _NEWER_ERRORS).items()}
 COM_ERROR_BASE = 0x800A0000 - 2**32  # COM delivers CVErr(n) as this integer plus n
-
-_EARLIEST_SERIAL = 10_000  # 1931
-_WRITTEN_DATE = re.compile(r"(19|20)\d\d|\d[-/.]\w+[-/.]\d")
-DATES_FROM_1904 = (
-    "#VALUE! the workbook counts dates from 1904, which would shift them by four years: "
-    'clear "Use 1904 date system" in File > Options > Advanced'
-)
+_OMITTED = 0x80020004 - 2**32
 
 
 def from_com(value: Any) -> Grid:
@@ -39,7 +32,7 @@ def from_com(value: Any) -> Grid:
 def _from_integer(number: int) -> Cell:
     if 0 <= number - COM_ERROR_BASE < 2**16:
         return _CODES.get(number - COM_ERROR_BASE, "#UNKNOWN!")
-    return number
+    return None if number == _OMITTED else number
 
 
 def to_com(rows: Grid) -> Grid:
@@ -67,17 +60,3 @@ def as_rows(result: Cell | Grid) -> Grid:
 def explains(function: Function) -> bool:
     """Whether the function reads errors, as XLP_WHY does, rather than passing them on."""
     return any(isinstance(argument.kind, kinds.AnyCells) for argument in function.arguments)
-
-
-def may_hold_dates(argument: Argument, rows: Grid) -> bool:
-    """Dates arrive as plain numbers, so any kind but the basic ones is taken to read them."""
-    kind = type(argument.kind)
-    if kind is not kinds.Range and kind.__module__ == kinds.__name__:
-        return False
-    return any(_looks_like_date(cell) for row in rows for cell in row)
-
-
-def _looks_like_date(cell: Cell) -> bool:
-    if isinstance(cell, str):
-        return _WRITTEN_DATE.search(cell) is not None
-    return isinstance(cell, int | float) and cell >= _EARLIEST_SERIAL

@@ -18,7 +18,8 @@ Private Const START_SERVER As Long = 1
 Private Const STOP_SERVER As Long = -1
 Private Const RETRY_SECONDS As Long = 60
 
-Private serverCommand As String
+Private serverCommand As String ' of the running server
+Private starts As Long
 Private startFailure As String
 Private failedAt As Date
 
@@ -29,15 +30,10 @@ End Function
 ' The COM server, started if need be.
 Public Function XlpPython() As Object
     Dim result As Variant
-    ' A failed start can take a minute, so the other cells of that recalculation fail at once.
-    If startFailure <> "" Then
-        If Abs(DateDiff("s", failedAt, Now)) < RETRY_SECONDS Then Fail startFailure
-        startFailure = ""
+    If serverCommand <> "" Then
+        If XLPyDLLActivateAuto(result, serverCommand, START_SERVER) <> 0 Then XlpStopPython
     End If
-    If serverCommand = "" Then LoadDll
-    If XLPyDLLActivateAuto(result, serverCommand, START_SERVER) <> 0 Then
-        Fail "Python did not start (" & Split(result & vbLf, vbLf)(0) & ")"
-    End If
+    If serverCommand = "" Then StartPython result
     Set XlpPython = result
 End Function
 
@@ -48,6 +44,23 @@ Public Sub XlpStopPython()
     startFailure = ""
 End Sub
 
+Private Sub StartPython(ByRef result As Variant)
+    Dim commandLine As String
+    ' A failed start can take a minute, so the other cells of that recalculation fail at once.
+    If startFailure <> "" Then
+        If Abs(DateDiff("s", failedAt, Now)) < RETRY_SECONDS Then Fail startFailure
+        startFailure = ""
+    End If
+    LoadDll
+    ' The DLL keeps a COM class per command, and a dead server's class may still be registered.
+    starts = starts + 1
+    commandLine = XlpSetting("Command") & " " & starts
+    If XLPyDLLActivateAuto(result, commandLine, START_SERVER) <> 0 Then
+        Fail "Python did not start (" & Split(result & vbLf, vbLf)(0) & ")"
+    End If
+    serverCommand = commandLine
+End Sub
+
 ' Loading by full path first keeps Windows from searching a workbook's folder for the DLL.
 Private Sub LoadDll()
     Dim file As String
@@ -56,7 +69,6 @@ Private Sub LoadDll()
     End If
     file = XlpSetting("Libraries") & "\" & DLL_NAME
     If LoadLibraryW(StrPtr(file)) = 0 Then Fail "Excel could not load " & file
-    serverCommand = XlpSetting("Command")
 End Sub
 
 Private Sub Fail(ByVal reason As String)

@@ -1,0 +1,236 @@
+"""The real setup program, Windows Python, xlwings DLL and COM server, under Wine.
+
+The tests share one installation, and the last of them removes it.
+"""
+
+import json
+import subprocess
+import sys
+from contextlib import closing, contextmanager
+
+import pytest
+
+from installer.tools import ROOT
+from tests.hosts.excel.scenarios import BAD_MODEL, MODEL, Scenarios
+from tests.hosts.excel.simulated import SimulatedExcel
+from tests.hosts.excel.wine import PATIENCE, Wine, WineMachine
+from tests.support.hosts import need_program
+from xlpricer.hosts.doctor import trial
+from xlpricer.version import __version__
+
+pytestmark = [pytest.mark.wine, pytest.mark.xdist_group("wine")]
+
+FOLDER = r"C:\Données de Zoë\xl pricer"
+PYTHON = rf"{FOLDER}\xlpricer-python\python.exe"
+LISTING = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\xlpricer"
+SETTINGS = r"HKCU\Software\VB and VBA Program Settings\xlpricer"
+IN_USE, FAILED = 3, 4
+
+
+class Installation:
+    def __init__(self, wine, setup):
+        self.wine, self.setup = wine, setup
+        self.folder, self.runtime = wine.path(FOLDER), wine.path(PYTHON).parent
+        self.packages = self.runtime / "Lib" / "site-packages"
+        self.addin = wine.user / "AppData/Roaming/Microsoft/Excel/XLSTART/xlpricer.xlam"
+        self.home = wine.user / "AppData/Local/xlpricer"
+
+    def install(self, *options, **variables):
+        return self.wine.run(self.setup, "/S", *options, **variables).returncode
+
+    def uninstall(self, folder=FOLDER):
+        """As a copy, as the uninstaller itself does, but so that we can wait for it."""
+        copy = self.wine.drive / "uninstall.exe"
+        copy.write_bytes((self.wine.path(folder) / "uninstall.exe").read_bytes())
+        return self.wine.run(copy, "/S", *f"_?={folder}".split()).returncode
+
+    def xlpricer(self, *words):
+        return self.wine.run(PYTHON, "-I", "-m", "xlpricer", *words)
+
+    def log(self):
+        (path,) = self.wine.user.rglob("xlpricer-setup.log")
+        return path.read_text("utf-16")
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    need_program("makensis")
+    folder = tmp_path_factory.mktemp("wine")
+    wine = Wine(folder)
+    build = [sys.executable, "-m", "installer", "--quick", "--output", folder]
+    subprocess.run(build, cwd=ROOT, check=True, timeout=PATIENCE)
+    try:
+        wine.boot()
+        installation = Installation(wine, folder / f"xlpricer-{__version__}-setup.exe")
+        # NSIS takes the rest of the line as the folder, and Wine would quote it as one word.
+        assert installation.install(*f"/D={FOLDER}".split()) == 0, installation.log()
+        yield installation
+    finally:
+        wine.shut_down()
+
+
+@contextmanager
+def hidden(path):
+    aside = path.rename(path.with_name("aside"))
+    try:
+        yield
+    finally:
+        aside.rename(path)
+
+
+def test_setup_installs_the_addin_and_the_templates(installed):
+    assert installed.addin.read_bytes() == installed.setup.with_name("xlpricer.xlam").read_bytes()
+    for template in (ROOT / "workbooks").glob("*.xlsx"):
+        assert (installed.home / "templates" / template.name).read_bytes() == template.read_bytes()
+    assert "XLP_WHY" in (installed.home / "functions.html").read_text()
+    assert __version__ in installed.wine.run("reg", "query", LISTING, "/v", "DisplayVersion").stdout
+
+
+def test_it_ships_every_licence_and_nothing_it_may_not(installed):
+    notices = (installed.folder / "third-party-licences.txt").read_text()
+    packages = [path.name.partition("-")[0] for path in installed.packages.glob("*.dist-info")]
+    assert {"numpy", "xlwings", "pywin32"} < set(packages)
+    for name in set(packages) - {"xlpricer"}:
+        assert f"--- {name}-" in notices
+    assert "PYTHON SOFTWARE FOUNDATION LICENSE" in notices
+    for pattern in ("xlwings/pro", "xlwings/xlwingslib*", "adodbapi"):
+        assert not list(installed.packages.glob(pattern))
+
+
+def test_the_command_line_works_on_windows(installed):
+    printed = installed.wine.run(
+        "cmd",
+        "/c",
+        "xlpricer.cmd",
+        "eval",
+        "=XLP_VOLATILITY_SWAP(XLP_SCHWARTZ(2,3,1,0.05),1,51)",
+        cwd=installed.folder,
+    ).stdout
+    assert printed.startswith("7.17771")
+
+
+@pytest.fixture(scope="class")
+def machine(installed):
+    """Excel started in a folder, and with a PYTHONPATH, whose modules must not be imported."""
+    beside = installed.wine.drive / "workbooks"
+    beside.mkdir()
+    for name in ("xlpricer", "xlwings", "numpy", "sitecustomize"):
+        (beside / f"{name}.py").write_text("raise SystemExit('imported from a workbook folder')")
+    machine = WineMachine(installed.wine, PYTHON, beside, PYTHONPATH=r"C:\workbooks")
+    with closing(machine):
+        yield machine
+
+
+class TestThroughCom(Scenarios):
+    """The installed add-in's VBA, in the interpreter, calling the installed Python."""
+
+    def tolerance(self, name):
+        """Windows has its own exp and log. A fit, which stops on a tolerance, magnifies that."""
+        return trial.RELATIVE if name.startswith("XLP_FIT_") else 1e-7
+
+    @pytest.fixture
+    def excel(self, installed, machine, monkeypatch):
+        return SimulatedExcel(installed.addin, machine, monkeypatch)
+
+    def test_restart_gives_a_new_process(self, excel):
+        excel.enter("A1", "=" + BAD_MODEL)
+        assert excel.enter("B1", "=XLP_WHY(A1)").startswith("sigma is 20")
+        excel.run("XlpStopPython")
+        assert excel.enter("B1", "=XLP_WHY(A1)").startswith("No reason is kept")
+        assert excel.enter("A1", "=" + MODEL).startswith("Schwartz(")
+
+    def test_a_server_that_crashed_is_replaced(self, excel):
+        excel.enter("A1", "=" + MODEL)
+        excel.machine.ask("crash")
+        assert excel.enter("A2", "=" + MODEL).startswith("Schwartz(")
+
+    def test_the_fallback_udfs_answer_too(self, excel):
+        model = excel.enter("A1", "=" + MODEL)
+        arguments = [model, ((1.0,), (-1.0,)), 51.0]
+        (strike,), (error,) = excel.machine.call_udf(
+            "xlpricer.udfs", "XLP_VOLATILITY_SWAP", arguments
+        )
+        assert strike == pytest.approx(7.177715)
+        assert error.startswith("#NUM! maturity is -1")
+
+
+def test_a_folder_outside_the_code_page_is_reached_by_its_short_name(installed):
+    (installed.wine.drive / "ไทย").mkdir()
+    (installed.wine.drive / "ไทย" / "found").touch()
+    script = (
+        "from xlpricer.hosts.excel.settings import Path, _reachable;"
+        "short = _reachable(Path('C:/ไทย'));"
+        "print(str(short).isascii(), (short / 'found').exists())"
+    )
+    assert installed.wine.run(PYTHON, "-I", "-c", script).stdout.split() == ["True", "True"]
+
+
+def test_doctor_finds_it_sound_and_misses_only_excel(installed):
+    printed = installed.xlpricer("doctor", "--excel").stdout
+    assert "ok     COM server" in printed, printed
+    assert "FAULT  Excel: it did not start" in printed
+    assert "Faults found: 1." in printed
+
+
+def test_doctor_says_why_the_server_stops(installed):
+    with hidden(installed.packages / "xlpricer" / "hosts" / "excel" / "reasons.py"):
+        printed = installed.xlpricer("doctor").stdout
+    assert "FAULT  COM server: Python stops as it starts (ModuleNotFoundError" in printed
+
+
+def test_nothing_changes_while_excel_has_the_addin_open(installed):
+    addin = "C:\\" + str(installed.addin.relative_to(installed.wine.drive)).replace("/", "\\")
+    with closing(WineMachine(installed.wine, PYTHON)) as excel:
+        excel.ask("hold", addin)
+        for attempt in (installed.install, installed.uninstall):
+            assert attempt() == IN_USE
+            assert "Close every Excel window" in installed.log()
+            assert addin in installed.log()
+        assert "close every Excel window" in installed.xlpricer("uninstall").stdout
+    assert installed.addin.exists()
+    assert (installed.home / "functions.html").exists()
+
+
+def test_a_failed_upgrade_brings_the_earlier_version_back(installed):
+    (installed.packages / "earlier.py").touch()
+    with hidden(installed.home):
+        installed.home.write_text("a file where a folder must go")
+        assert installed.install() == FAILED
+        installed.home.unlink()
+    assert "cannot install" in installed.log()
+    assert (installed.packages / "earlier.py").exists()
+
+
+def test_upgrade_move_and_uninstall_leave_only_the_users_workbooks(installed):
+    wine, templates = installed.wine, installed.home / "templates"
+    # Make the installation an older one, which had other files.
+    wine.run("reg", "add", LISTING, "/v", "DisplayVersion", "/d", "0.1", "/f")
+    older = [installed.packages / "earlier.py", templates / "retired.xlsx"]
+    record = json.loads((installed.home / "installed.json").read_text())
+    record["templates/retired.xlsx"] = record["functions.html"]
+    (installed.home / "installed.json").write_text(json.dumps(record))
+    for path in (*older, installed.addin):
+        path.write_bytes((installed.home / "functions.html").read_bytes())
+    mine = {installed.folder / "trades.xlsx", templates / "mine.xlsx", templates / "pricer.xlsx"}
+    for path in mine:
+        path.write_text("mine")
+
+    assert installed.install() == 0  # with no /D it finds the earlier folder
+    assert not any(path.exists() for path in older)
+    assert installed.addin.read_bytes() == installed.setup.with_name("xlpricer.xlam").read_bytes()
+    assert __version__ in wine.run("reg", "query", LISTING, "/v", "DisplayVersion").stdout
+
+    moved = r"C:\moved"
+    assert installed.install(f"/D={moved}") == 0
+    assert not installed.runtime.exists()
+    assert moved in wine.run("reg", "query", rf"{SETTINGS}\Installation", "/v", "Command").stdout
+
+    assert installed.uninstall(moved) == 0
+    assert not wine.path(moved).exists()
+    left = {
+        p for root in (installed.folder, installed.home) for p in root.rglob("*") if p.is_file()
+    }
+    assert left == mine
+    assert all(path.read_text() == "mine" for path in mine)
+    assert not [path for path in wine.user.rglob("xlpricer*") if path.is_file()]
+    assert all(wine.run("reg", "query", key).returncode for key in (LISTING, SETTINGS))

@@ -8,6 +8,7 @@ from xlpricer.hosts.headless.areas import Area, Position, cell_name, qualified
 from xlpricer.sheet.cells import Cell
 
 MAX_BOOK_CELLS = 5_000_000
+MAX_CALCULATED_CELLS = 2**20  # each takes a few kilobytes
 MAX_SPANNED_CELLS = 2**28  # the engine reserves memory for the blanks between used cells too
 NO_SHEET = "*"  # holds a formula given on its own; Excel forbids this name
 

@@ -1,12 +1,12 @@
 """Calculating a workbook: sweeps of the engine until every spill has its final size."""
 
 from collections.abc import Callable
-from itertools import chain
+from itertools import chain, count
 
 from xlpricer.errors import LimitError
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, cell_name
 from xlpricer.hosts.headless.book import (
-    MAX_BOOK_CELLS,
+    MAX_CALCULATED_CELLS,
     MAX_SPANNED_CELLS,
     Book,
     Entry,
@@ -17,7 +17,7 @@ from xlpricer.hosts.headless.book import (
 from xlpricer.hosts.headless.calls import Calls
 from xlpricer.hosts.headless.formulas.syntax import Refusal
 from xlpricer.hosts.headless.formulas.translation import Layout, Translation, translate
-from xlpricer.hosts.headless.sweep import Sweep
+from xlpricer.hosts.headless.sweep import Assumptions, Sweep
 from xlpricer.sheet.cells import SHEET_ROWS
 
 MAX_SWEEPS = 25  # a spill whose size follows from another's needs one more
@@ -27,35 +27,55 @@ class Calculation:
     def __init__(self, book: Book, progress: Callable[[str], None]) -> None:
         self.book = book
         self.formulas = [f for sheet in book.sheets.values() for f in sheet.formulas.values()]
-        self.filled = {formula: formula.saved for formula in self.formulas}
-        self._blocked: dict[Formula, Failure] = {}
-        self._plans: dict[Formula, Translation | Failure] = {}
-        calls, sweeps = Calls(book), 0
-        while True:
+        self._given = Assumptions({formula: formula.saved for formula in self.formulas})
+        self.filled, self._blocked, self._plans = (
+            self._given.filled,
+            self._given.blocked,
+            self._given.plans,
+        )
+        calls = Calls(book)
+        for number in count(1):
             self._plan(progress)
-            sweep = Sweep(book, self._plans, self.filled, self._blocked, calls, progress)
+            sweep = Sweep(book, self._given, calls, progress)
             sweep.run()
-            sweeps += 1
-            if not (moved := self._lay_out(sweep)):
+            if not self._learn_from(sweep, number):
                 break
-            if sweeps >= MAX_SWEEPS:
-                for formula in moved:
-                    reason = f"the size of the array in {formula.place} never settles: fix its size"
-                    self._plans[formula] = Failure("#SPILL!", reason)
-        self.values, self.refused = sweep.values, sweep.refused
+        self.values = sweep.values
+        self.refused = {
+            formula for formula, plan in self._plans.items() if isinstance(plan, Failure)
+        }
         self.warnings = [*book.warnings, *filter(None, map(self._cut_short, sweep.shapes.items()))]
 
     def value(self, sheet: str, position: Position) -> Value:
         calculated = self.values[sheet]
         return calculated.get(position, self.book.sheet(sheet).constants.get(position))
 
+    def _learn_from(self, sweep: Sweep, number: int) -> bool:
+        """Correct the assumptions, and say whether that calls for another sweep.
+
+        An error that the engine found for itself reached other cells with no reason, so it does.
+        """
+        refused = {f: why for f, why in sweep.refused.items() if self._plans[f] != why}
+        self._plans.update(refused)
+        moved = self._lay_out(sweep)
+        if number >= MAX_SWEEPS:
+            for formula in moved:
+                reason = f"the size of the array in {formula.place} never settles: fix its size"
+                self._plans[formula] = Failure("#SPILL!", reason)
+        if moved or refused:
+            self._given.abandoned.clear()
+            return True
+        news = sweep.abandoned.keys() - self._given.abandoned.keys()
+        self._given.abandoned |= sweep.abandoned
+        return bool(news) and number < MAX_SWEEPS
+
     def _plan(self, progress: Callable[[str], None]) -> None:
         self.layout = Layout(self.filled, self._last_used())
-        for count, formula in enumerate(self.formulas):
+        for done, formula in enumerate(self.formulas):
             plan = self._plans.get(formula)
             if plan is None or (isinstance(plan, Translation) and plan.follows_layout):
-                if count % 1000 == 0:
-                    progress(f"reading formula {count + 1:,} of {len(self.formulas):,}")
+                if done % 1000 == 0:
+                    progress(f"reading formula {done + 1:,} of {len(self.formulas):,}")
                 try:
                     self._plans[formula] = translate(self.book, self.layout, formula)[0]
                 except Refusal as refusal:
@@ -94,7 +114,7 @@ class Calculation:
                 area, blocked = area.resized(1, 1), Failure("#SPILL!", reason)
             if area.size > 1:
                 taken.update((area.sheet, position) for position in area.positions())
-            if area != self.filled[formula] or blocked != self._blocked.pop(formula, None):
+            if area != self.filled[formula] or blocked != self._blocked.get(formula):
                 moved.append(formula)
             self.filled[formula] = area
             self._blocked.pop(formula, None)
@@ -106,8 +126,8 @@ class Calculation:
         sheet = self.book.sheet(area.sheet)
         if area.bottom > SHEET_ROWS or area.right > SHEET_COLUMNS:
             return "run off the sheet: move the formula"
-        if len(taken) + area.size > MAX_BOOK_CELLS:
-            return f"take the workbook past {MAX_BOOK_CELLS:,} cells: ask for fewer"
+        if len(taken) + area.size > MAX_CALCULATED_CELLS:
+            return f"take the workbook past {MAX_CALCULATED_CELLS:,} formula cells: ask for fewer"
         tables = (t.area for t in self.book.tables.values() if t.area.sheet == area.sheet)
         for other in chain(sheet.merged, tables):
             if area.meets(other):

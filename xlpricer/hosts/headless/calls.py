@@ -7,7 +7,7 @@ from typing import Any
 from xlpricer.hosts.epoch import DAYS_TO_1904, evaluate_with_epoch
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.book import Book, Failure, Value, Values
-from xlpricer.hosts.headless.formulas.translation import Term
+from xlpricer.hosts.headless.formulas.corrections import Term
 from xlpricer.hosts.headless.reasons import Tracer
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import Cell, Grid, split_error, without_blank_tail

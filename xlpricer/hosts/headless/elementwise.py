@@ -1,14 +1,19 @@
 """Excel's rules where the engine has others: functions over arrays, and numbers as text."""
 
 import re
+from collections.abc import Callable, Iterator
 from decimal import ROUND_HALF_UP, Context, Decimal
-from itertools import product
+from itertools import chain, product, repeat
 from typing import Any
 
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import Area
 from xlpricer.hosts.headless.book import Failure, Value, Values
-from xlpricer.hosts.headless.formulas.functions import ONE_VALUE_ARGUMENTS
+from xlpricer.hosts.headless.formulas.functions import (
+    CONDITIONAL_VALUES,
+    ONE_VALUE_ARGUMENTS,
+    SELECTORS,
+)
 from xlpricer.limits import MAX_CELLS
 
 _SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
@@ -24,7 +29,9 @@ def element_at(values: Values, row: int, column: int) -> Value:
 
 def apply_to_each(name: str, arguments: list[Values], dates_from_1904: bool) -> Values:
     """One of Excel's functions, called once per element in a workbook made for the purpose."""
-    watched = [index for index in range(len(arguments)) if index in ONE_VALUE_ARGUMENTS[name]]
+    watched = [
+        i for i in range(len(arguments)) if name in SELECTORS or i in ONE_VALUE_ARGUMENTS[name]
+    ]
     rows = max((len(arguments[index]) for index in watched), default=1)
     columns = max((len(arguments[index][0]) for index in watched), default=1)
     if rows * columns > MAX_CELLS:
@@ -37,12 +44,10 @@ def apply_to_each(name: str, arguments: list[Values], dates_from_1904: bool) -> 
         workbook.add_sheet(sheet)
         workbook.set_values_batch(sheet, 1, 1, [list(map(engine.engine_value, r)) for r in values])
         whole = Area(sheet, 1, 1, len(values), len(values[0]))
-        each = index in watched or name == "CHOOSE"
-        references.append(
-            [_reference(whole, *at) for at in elements]
-            if each
-            else [f"{sheet}!{whole.name}"] * len(elements)
-        )
+        if index in watched:
+            references.append([_reference(whole, *at) for at in elements])
+        else:
+            references.append([f"{sheet}!{whole.name}"] * len(elements))
     formulas = ["=" + engine.call(name, *texts) for texts in zip(*references, strict=True)]
     workbook.add_sheet("result")
     workbook.set_formulas_batch("result", 1, 1, _in_rows(formulas, columns))
@@ -52,7 +57,26 @@ def apply_to_each(name: str, arguments: list[Values], dates_from_1904: bool) -> 
         for index, at in enumerate(elements):
             number, pattern = (element_at(values, *at) for values in arguments)
             results[index] = _formatted(number, pattern) or results[index]
+    if name in CONDITIONAL_VALUES and len(arguments) > 2:
+        for code, counts in _chosen_errors(name, arguments, dates_from_1904):
+            for index, at in enumerate(elements):
+                results[index] = Failure(code) if element_at(counts, *at) else results[index]
     return _in_rows(results, columns)
+
+
+def _chosen_errors(
+    name: str, arguments: list[Values], dates_from_1904: bool
+) -> Iterator[tuple[str, Values]]:
+    """Each error among the values of SUMIF or its like, and how often the criteria choose it."""
+    place = CONDITIONAL_VALUES[name]
+    codes = [
+        [value.code if isinstance(value, Failure) else "" for value in row]
+        for row in arguments[place]
+    ]
+    for code in sorted({code for row in codes for code in row if code}):
+        marks: Values = [[float(each == code) for each in row] for row in codes]
+        marked = [*arguments[:place], marks, *arguments[place + 1 :]]
+        yield code, apply_to_each("SUMIF" if place else "SUMIFS", marked, dates_from_1904)
 
 
 def _reference(whole: Area, row: int, column: int) -> str:
@@ -88,3 +112,29 @@ def as_text(value: Value) -> Value:
     text = f"{value + 0.0:.15G}"
     plain = f"{Decimal(text):f}"
     return plain if len(plain.lstrip("-")) <= _LONGEST_PLAIN_NUMBER else text
+
+
+def _rounded(values: Values) -> Values:
+    """Excel compares numbers to 15 digits, so that 0.1+0.2 equals 0.3."""
+    return [[float(f"{v:.15g}") if isinstance(v, float) else v for v in row] for row in values]
+
+
+def _only(values: Values) -> Values:
+    if len(values) == 1 == len(values[0]):
+        return values
+    return [[Failure("#VALUE!", "xlpricer cannot give OFFSET or INDIRECT an array: use INDEX")]]
+
+
+def _where_valid(keys: Values, values: Values) -> Values:
+    """The values whose keys are not errors, which Excel's LOOKUP steps over."""
+    pairs = zip(chain(*keys), chain(chain(*values), repeat(None)), strict=False)
+    return [[value] for key, value in pairs if not isinstance(key, Failure)] or [[Failure("#N/A")]]
+
+
+HELPERS: dict[str, Callable[..., Values]] = {
+    engine.FIRST: lambda values: [values[0][:1]],
+    engine.AS_TEXT: lambda values: [list(map(as_text, row)) for row in values],
+    engine.ROUNDED: _rounded,
+    engine.ONLY: _only,
+    engine.WHERE_VALID: _where_valid,
+}

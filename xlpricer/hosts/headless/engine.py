@@ -13,16 +13,22 @@ import formualizer
 
 from xlpricer.hosts.headless.book import Failure, Value, Values
 
-KEEP, PART, OURS, EACH, FIRST, AS_TEXT = (
-    f"XLPRICER.{name}" for name in ("KEEP", "PART", "OURS", "EACH", "FIRST", "AS_TEXT")
-)
+KEEP = "XLPRICER.KEEP"
+PART = "XLPRICER.PART"
+OURS = "XLPRICER.OURS"
+EACH = "XLPRICER.EACH"
+FIRST = "XLPRICER.FIRST"
+ONLY = "XLPRICER.ONLY"
+AS_TEXT = "XLPRICER.AS_TEXT"
+ROUNDED = "XLPRICER.ROUNDED"
+WHERE_VALID = "XLPRICER.WHERE_VALID"
 OWN_NUMBER = "\0"  # stands for the number of the formula; XML cannot hold it, so no formula does
 CIRCULAR = "Circ"
-_CODES = {
+CODES = {
     "Null": "#NULL!", "Div": "#DIV/0!", "Value": "#VALUE!", "Ref": "#REF!", "Name": "#NAME?",
     "Num": "#NUM!", "Na": "#N/A", "Spill": "#SPILL!", "Calc": "#CALC!",
 }  # fmt: skip
-_KINDS = {code: kind for kind, code in _CODES.items()}
+_KINDS = {code: kind for kind, code in CODES.items()}
 
 
 def new_workbook(dates_from_1904: bool = False) -> formualizer.Workbook:
@@ -53,7 +59,7 @@ def knows(function: str) -> bool:
 
 def read_value(value: Any) -> Value:
     if isinstance(value, dict):
-        return Failure(_CODES.get(value["kind"], "#VALUE!"), value.get("message") or "")
+        return Failure(CODES.get(value["kind"], "#VALUE!"), value.get("message") or "")
     if value is None or isinstance(value, str | bool):
         return value
     return float(value) if math.isfinite(value) else Failure("#NUM!")

@@ -7,6 +7,8 @@ the cells that read them correctly, and its own limits on spills do not apply.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import formualizer
@@ -16,29 +18,33 @@ from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import Area, Position, cell_name, qualified
 from xlpricer.hosts.headless.book import Book, Entry, Failure, Formula, Sheet, Value, Values
 from xlpricer.hosts.headless.calls import Calls
-from xlpricer.hosts.headless.elementwise import apply_to_each, as_text, element_at
+from xlpricer.hosts.headless.elementwise import HELPERS, apply_to_each, element_at
 from xlpricer.hosts.headless.formulas.translation import Translation
 from xlpricer.hosts.headless.reasons import Reasons, Tracer
 
 _FORMULAS_PER_REPORT = 500
 
 
+@dataclass
+class Assumptions:
+    """What one sweep takes as given, and the next may correct."""
+
+    filled: dict[Formula, Area]
+    plans: dict[Formula, Translation | Failure] = field(default_factory=dict)
+    blocked: dict[Formula, Failure] = field(default_factory=dict)  # spills with no room
+    abandoned: dict[Formula, str] = field(default_factory=dict)  # by the engine, with this error
+
+
 class Sweep:
     def __init__(
-        self,
-        book: Book,
-        plans: Mapping[Formula, Translation | Failure],
-        filled: Mapping[Formula, Area],
-        blocked: Mapping[Formula, Failure],
-        calls: Calls,
-        progress: Callable[[str], None],
+        self, book: Book, given: Assumptions, calls: Calls, progress: Callable[[str], None]
     ) -> None:
-        self.book, self.plans, self.filled, self.blocked = book, plans, filled, blocked
-        self.calls, self.progress = calls, progress
-        self.formulas = list(plans)
+        self.book, self.given, self.calls, self.progress = book, given, calls, progress
+        self.formulas = list(given.plans)
         self.values: dict[str, dict[Position, Value]] = {s.name: {} for s in book.sheets.values()}
         self.shapes: dict[Formula, tuple[int, int]] = {}  # of each whole result
-        self.refused = {formula for formula, plan in plans.items() if isinstance(plan, Failure)}
+        self.refused: dict[Formula, Failure] = {}  # these two are findings for the next sweep
+        self.abandoned: dict[Formula, str] = {}
         self.reasons = Reasons()
         self._own_failures: dict[int, list[Failure]] = defaultdict(list)
         self._crash: BaseException | None = None
@@ -68,10 +74,7 @@ class Sweep:
             engine.PART: self._part,
             engine.OURS: self._ours,
             engine.EACH: self._each,
-            engine.FIRST: lambda given: engine.engine_value(engine.read_values(given)[0][0]),
-            engine.AS_TEXT: lambda given: engine.engine_values(
-                [list(map(as_text, row)) for row in engine.read_values(given)]
-            ),
+            **{name: partial(_on_values, helper) for name, helper in HELPERS.items()},
         }
         for name, helper in helpers.items():
             self._workbook.register_function(name, self._guarded(helper))
@@ -102,23 +105,22 @@ class Sweep:
                 self._store(sheet.name, position, Failure(value.code, reason))
 
     def _load_formula(self, number: int, formula: Formula) -> None:
-        plan, area = self.plans[formula], self.filled[formula]
-        text = (
-            plan.text.replace(engine.OWN_NUMBER, str(number))
-            if isinstance(plan, Translation)
-            else "0"
-        )
+        plan, area = self.given.plans[formula], self.given.filled[formula]
+        text = "0" if isinstance(plan, Failure) else plan.text or "0"
+        text = text.replace(engine.OWN_NUMBER, str(number))
+        if code := self.given.abandoned.get(formula):
+            text = engine.call("IFERROR", text, code)
         anchor, (rows, columns) = cell_name(area.corner), area.shape
         cells = [
             [f"={engine.PART}({number},{row},{column},{anchor})" for column in range(columns)]
             for row in range(rows)
         ]
-        cells[0][0] = f"={engine.KEEP}({number},{text or 0})"
+        cells[0][0] = f"={engine.KEEP}({number},{text})"
         self._workbook.set_formulas_batch(area.sheet, area.top, area.left, cells)
 
     def _keep(self, number: float, given: Any) -> Any:
         formula = self.formulas[int(number)]
-        plan = self.plans[formula]
+        plan = self.given.plans[formula]
         if len(self.shapes) % _FORMULAS_PER_REPORT == 0:
             self._report(formula)
         self._place(
@@ -130,14 +132,14 @@ class Sweep:
         formula = self.formulas[int(number)]
         if formula not in self.shapes:
             return engine.engine_value(engine.read_value(anchor))
-        area = self.filled[formula]
+        area = self.given.filled[formula]
         return engine.engine_value(
             self.values[area.sheet][area.top + int(row), area.left + int(column)]
         )
 
     def _ours(self, number: float, call: float, *given: Any) -> Any:
         formula = self.formulas[int(number)]
-        plan = self.plans[formula]
+        plan = self.given.plans[formula]
         assert isinstance(plan, Translation)
         self._report(formula)
         name, terms = plan.calls[int(call)]
@@ -157,17 +159,17 @@ class Sweep:
 
     def _tracer(self, number: int) -> Tracer:
         formula = self.formulas[number]
-        plan = self.plans[formula]
+        plan = self.given.plans[formula]
         areas = plan.areas if isinstance(plan, Translation) else []
         return Tracer(self.reasons, formula.place, areas, self._own_failures.get(number, []))
 
     def _place(self, number: int, result: Values) -> None:
         """Fit a formula's result to its cells, and give each error its reason."""
         formula = self.formulas[number]
-        area, tracer = self.filled[formula], None
+        area, tracer = self.given.filled[formula], None
         shape = self.shapes[formula] = (len(result), len(result[0]))
-        if formula in self.blocked:
-            result = [[self.blocked[formula]]]
+        if formula in self.given.blocked:
+            result = [[self.given.blocked[formula]]]
         for position in area.positions():
             row, column = position[0] - area.top, position[1] - area.left
             value = element_at(result, row, column)
@@ -193,15 +195,20 @@ class Sweep:
         kind = given.get("kind") if isinstance(given, dict) else None
         if kind == engine.CIRCULAR:
             reason = f"{formula.place} is part of a circular reference: break the circle"
-            self.refused.add(formula)
-            self._place(number, [[Failure("#REF!", reason)]])
-        elif formula not in self.shapes:
-            value = engine.read_value(given)
-            if not isinstance(value, Failure) or kind in ("NImpl", "Error"):
-                reason = f"xlpricer cannot calculate {formula.place}: use Excel or LibreOffice Calc"
-                value = Failure("#NAME?", reason)
-                self.refused.add(formula)
-            self._place(number, [[value]])
+            failure = self.refused[formula] = Failure("#REF!", reason)
+        elif formula in self.shapes:
+            return
+        elif kind in engine.CODES:
+            failure = Failure(engine.CODES[kind])
+            self.abandoned[formula] = failure.code
+        else:
+            reason = f"xlpricer cannot calculate {formula.place}: use Excel or LibreOffice Calc"
+            failure = self.refused[formula] = Failure("#NAME?", reason)
+        self._place(number, [[failure]])
+
+
+def _on_values(helper: Callable[..., Values], *given: Any) -> Any:
+    return engine.engine_values(helper(*map(engine.read_values, given)))
 
 
 def _runs(cells: Mapping[Position, Value]) -> Iterator[tuple[int, int, list[Value]]]:

@@ -4,7 +4,6 @@ Option VBASupport 1
 Option Explicit
 
 Global XlpricerRelay As Object
-Global XlpricerFault As String
 Global XlpricerFaultTime As Double
 
 Private Function XlpricerCall(functionName As String, dated As Boolean, given As Variant)
@@ -31,7 +30,7 @@ Private Function XlpricerCall(functionName As String, dated As Boolean, given As
     If reply(0) = "rows" Then XlpricerCall = XlpricerMatrix(reply(1)) Else XlpricerCall = reply(1)
     Exit Function
 Failed:
-    XlpricerCall = XlpricerFailure(functionName, Error$)
+    XlpricerCall = XlpricerFailure(functionName)
 End Function
 
 REM ---- The relay
@@ -48,7 +47,7 @@ Private Sub XlpricerConnect()
     Dim folder As String, note As Object, reader As Object, pipe As String, link As Object
     Dim deadline As Double
     REM Do not make every cell of a workbook wait for the same failure.
-    If (Now - XlpricerFaultTime) * 86400 < 10 Then Err.Raise 5, "xlpricer", XlpricerFault
+    If (Now - XlpricerFaultTime) * 86400 < 10 Then Err.Raise 5
     folder = CreateUnoService("com.sun.star.util.PathSubstitution").getSubstituteVariableValue("$(user)")
     Set note = CreateUnoService("com.sun.star.io.TempFile")
     Shell """" & XlpricerPython() & """", 0, _
@@ -57,7 +56,7 @@ Private Sub XlpricerConnect()
     reader.setInputStream(CreateUnoService("com.sun.star.ucb.SimpleFileAccess").openFileRead(note.Uri))
     pipe = reader.readLine()
     reader.closeInput()
-    If pipe = "" Then Err.Raise 5, "xlpricer", "its relay did not start"
+    If pipe = "" Then Err.Raise 5
     REM Wait would let Calc repaint in the middle of a calculation, so this loop spins instead.
     deadline = Now + 5 / 86400
     Do While (link Is Nothing) And (CDbl(Now) < deadline)
@@ -72,15 +71,14 @@ Private Function XlpricerLink(pipe As String) As Object
     Set XlpricerLink = CreateUnoService("com.sun.star.connection.Connector").connect("pipe,name=" & pipe)
 End Function
 
-Private Function XlpricerFailure(functionName As String, fault As String)
+Private Function XlpricerFailure(functionName As String)
     Dim bits As Object
     If (XlpricerRelay Is Nothing) And ((Now - XlpricerFaultTime) * 86400 >= 10) Then
-        XlpricerFault = fault
         XlpricerFaultTime = Now
     End If
     Set XlpricerRelay = Nothing
     If functionName = "XLP_WHY" Then
-        XlpricerFailure = "Calc cannot reach xlpricer (" & fault & "): run xlpricer install --libreoffice again"
+        XlpricerFailure = "Calc cannot reach xlpricer: run xlpricer install --libreoffice again"
     Else
         REM Basic has no other way to spell the NaN that is #N/A.
         Set bits = CreateUnoService("com.sun.star.io.DataInputStream")

@@ -31,6 +31,7 @@ class _Places:
         self.library = self.profile / "user" / "basic" / "Standard"  # the only one cells can call
         self.index = self.library / "script.xlb"
         self.module = self.library / f"{basic.MODULE}.xba"
+        self.backup = self.profile / "user" / "pack" / "basic" / "Standard" / f"{basic.MODULE}.pack"
         self.folder = self.profile / "user" / "xlpricer"
 
     def index_text(self) -> bytes:
@@ -82,6 +83,7 @@ def uninstall(profile: Path | None = None) -> str:
             write_whole(places.index, _LISTED.sub(b"", index))
         if ours:
             places.module.unlink(missing_ok=True)
+            places.backup.unlink(missing_ok=True)
         if places.folder.exists():
             shutil.rmtree(places.folder)
     return f"Removed xlpricer from LibreOffice Calc in {places.profile}."

@@ -81,7 +81,7 @@ def check_closed(profile: Path) -> None:
 def create_profile(office: Path, profile: Path) -> None:
     """LibreOffice's first start would overwrite the macro library, so let it happen now."""
     command = [
-        office,
+        str(office),
         f"-env:UserInstallation={profile.as_uri()}",
         "--headless",
         "--terminate_after_init",

@@ -33,6 +33,11 @@ ONE_VALUE_ARGUMENTS: dict[str, Container[int]] = {
         VALUE ADDRESS DATE DATEDIF DATEVALUE DAY DAYS DAYS360 EDATE EOMONTH HOUR ISOWEEKNUM MINUTE
         MONTH SECOND TIME TIMEVALUE WEEKDAY WEEKNUM YEAR YEARFRAC
         FV IPMT NPER PMT PPMT PV RATE EFFECT NOMINAL RRI PDURATION SLN SYD DB DDB PRICE YIELD
+        ACCRINT ACCRINTM CUMIPMT CUMPRINC DOLLARDE DOLLARFR ISPMT TBILLEQ TBILLPRICE TBILLYIELD
+        CRITBINOM HYPGEOMDIST NEGBINOMDIST ASC FINDB LEFTB LENB MIDB REPLACEB RIGHTB SEARCHB BIN2DEC
+        BIN2HEX BIN2OCT DEC2BIN DEC2HEX DEC2OCT HEX2BIN HEX2DEC HEX2OCT OCT2BIN OCT2DEC OCT2HEX
+        COMPLEX IMABS IMAGINARY IMARGUMENT IMCONJUGATE IMCOS IMDIV IMEXP IMLN IMLOG10 IMLOG2 IMPOWER
+        IMREAL IMSIN IMSQRT IMSUB
         """),
         _EVERY,
     ),
@@ -55,6 +60,19 @@ ONE_VALUE_ARGUMENTS: dict[str, Container[int]] = {
     **dict.fromkeys(("VLOOKUP", "HLOOKUP"), (0, 2)),
     "COUNTIFS": range(1, 255, 2),
     "INDEX": (1, 2),
+}
+
+# These return references, which cannot be gathered element by element.
+NEVER_ARRAYS: dict[str, Container[int]] = {"OFFSET": range(1, 5), "INDIRECT": _EVERY}
+
+# The argument whose values these select from. The engine would skip an error among those chosen.
+CONDITIONAL_VALUES = {
+    "SUMIF": 2,
+    "AVERAGEIF": 2,
+    "SUMIFS": 0,
+    "AVERAGEIFS": 0,
+    "MAXIFS": 0,
+    "MINIFS": 0,
 }
 
 # These return one of their arguments, which may be an array.

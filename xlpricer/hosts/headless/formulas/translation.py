@@ -14,6 +14,7 @@ from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, quoted
 from xlpricer.hosts.headless.book import Book, Entry, Formula
 from xlpricer.hosts.headless.formulas import functions
+from xlpricer.hosts.headless.formulas.corrections import COMPARISONS, Term, built_in, operation
 from xlpricer.hosts.headless.formulas.references import Origin, is_cells, resolve
 from xlpricer.hosts.headless.formulas.syntax import (
     MAX_LENGTH,
@@ -30,17 +31,6 @@ from xlpricer.hosts.headless.formulas.syntax import (
 from xlpricer.limits import MAX_CELLS
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import SHEET_ROWS
-
-_COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
-
-
-class Term(NamedTuple):
-    """Part of a formula as the engine is to see it."""
-
-    text: str
-    may_be_array: bool = False
-    area: Area | None = None  # if it is a plain reference
-    clipped: bool = False  # to the rows in use
 
 
 @dataclass
@@ -101,12 +91,10 @@ class _Translator:
             inner = context._replace(one_value=False)
             return Term("".join(self._item(item, inner).text for item in items), True)
         context = context._replace(one_value=not context.arrays, parent="")
-        for group in (_COMPARISONS, ("&",), ("+", "-", "*", "/", "^", "%")):
+        for group in (COMPARISONS, ("&",), ("+", "-", "*", "/", "^", "%")):
             if operators.intersection(group):
                 terms = [self.expression(piece, context) for piece in split(items, *group)]
-                if group == ("&",):
-                    terms[::2] = map(_as_text, terms[::2])
-                return Term("".join(t.text for t in terms), any(t.may_be_array for t in terms))
+                return operation(terms)
         if items[:1] == (Operator("@"),):
             return self._call(Call("SINGLE", (items[1:],)), context)
         if items:
@@ -184,13 +172,8 @@ class _Translator:
         ]
         if name in CATALOGUE:
             self.result.calls.append((name, terms))
-            number = str(len(self.result.calls) - 1)
-            return Term(
-                engine.call(
-                    engine.OURS, engine.OWN_NUMBER, number, *(t.text or '""' for t in terms)
-                ),
-                True,
-            )
+            number, given = str(len(self.result.calls) - 1), (t.text or '""' for t in terms)
+            return Term(engine.call(engine.OURS, engine.OWN_NUMBER, number, *given), True)
         if answer := self._about_cells(name, terms, context):
             if not answer.area and all(term.area for term in terms):
                 del self.result.areas[known:]  # their values are not read
@@ -199,7 +182,7 @@ class _Translator:
             _check_known(name)
         if name in ("SUBTOTAL", "AGGREGATE"):
             self._check_subtotal(name, terms)
-        return _built_in(name, terms)
+        return built_in(name, terms)
 
     def _about_cells(self, name: str, terms: list[Term], context: _Context) -> Term | None:
         """Functions of where cells are, which the engine gets wrong for ranges."""
@@ -244,38 +227,13 @@ class _Translator:
 
 
 def _argument_context(name: str, index: int, context: _Context) -> _Context:
-    if index in functions.ONE_VALUE_ARGUMENTS.get(name, ()) or (name, index) == ("IF", 0):
+    one_value = functions.ONE_VALUE_ARGUMENTS.get(name) or functions.NEVER_ARRAYS.get(name, ())
+    if index in one_value or (name, index) == ("IF", 0):
         return context._replace(one_value=not context.arrays, parent="")
     if name in functions.SELECTORS:
         return context._replace(parent="")
     keeps_mode = name in functions.AGGREGATES
     return context._replace(arrays=context.arrays or not keeps_mode, one_value=False, parent=name)
-
-
-def _built_in(name: str, terms: list[Term]) -> Term:
-    if name in ("CONCATENATE", "CONCAT", "TEXTJOIN"):
-        first = 2 if name == "TEXTJOIN" else 0
-        terms = [*terms[:first], *map(_as_text, terms[first:])]
-    watched = functions.ONE_VALUE_ARGUMENTS.get(name, ())
-    arrays = [index for index, term in enumerate(terms) if term.may_be_array and index in watched]
-    if arrays or name == "TEXT":
-        given = (term.text or "0" for term in terms)
-        return Term(engine.call(engine.EACH, f'"{name}"', *given), bool(arrays))
-    if name in functions.SELECTORS:
-        array = any(term.may_be_array for term in terms)
-    elif name == "INDEX":
-        source = terms[0].area if terms else None
-        whole_row = len(terms) == 2 and not (source and 1 in source.shape)
-        array = whole_row or any(term.text in ("", "0") for term in terms)
-    else:
-        array = name == "XLOOKUP" or not (watched or name in functions.ONE_VALUE_RESULT)
-    return Term(engine.call(name, *(term.text for term in terms)), array)
-
-
-def _as_text(term: Term) -> Term:
-    if term.text.startswith('"') and term.text.count('"') == 2 and term.text.endswith('"'):
-        return term
-    return Term(engine.call(engine.AS_TEXT, term.text or '""'), term.may_be_array)
 
 
 def _check_known(name: str) -> None:

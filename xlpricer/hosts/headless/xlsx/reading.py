@@ -13,6 +13,7 @@ from xlpricer.errors import InputError, LimitError, XlpricerError
 from xlpricer.hosts.headless.areas import Area, Position, cell_name
 from xlpricer.hosts.headless.book import (
     MAX_BOOK_CELLS,
+    MAX_CALCULATED_CELLS,
     Book,
     Entry,
     Failure,
@@ -80,7 +81,7 @@ class _Reader:
         self.book = Book(dates_from_1904=_setting(self.root, "workbookPr", "date1904") in TRUE)
         # Libraries that write formulas without calculating them ask for this.
         self.never_calculated = _setting(self.root, "calcPr", "fullCalcOnLoad") in TRUE
-        self.cells = 0
+        self.cells = self.calculated = 0
         self.strings: list[str] = []
         if part := package.only_related(self.part, "sharedStrings"):
             for item in scan(package.xml(part), ("si",)):
@@ -145,7 +146,8 @@ class _Reader:
                 sheet.name, position, cell, source, calculated, shared
             )
             sheet.cached[position] = value
-            self.cells += sheet.formulas[position].saved.size
+            self.calculated += sheet.formulas[position].saved.size
+            _check_count(self.calculated, MAX_CALCULATED_CELLS, "formula cells")
         elif value is not None:
             sheet.constants[position] = value
             self.cells += 1
@@ -157,7 +159,6 @@ class _Reader:
             for position in formula.saved.positions():
                 if position not in sheet.cached:
                     sheet.cached[position] = sheet.constants.pop(position, None)
-                    self.cells -= sheet.cached[position] is not None
                 elif position != formula.saved.corner:
                     raise ValueError(
                         f"the array formula in {formula.place} covers another formula "
@@ -223,8 +224,8 @@ def _rich_text(item: Node) -> str:
     return read_text("".join(t.text for run in runs for t in run.children if t.name == "t"))
 
 
-def _check_count(cells: int) -> None:
-    if cells > MAX_BOOK_CELLS:
+def _check_count(cells: int, limit: int = MAX_BOOK_CELLS, what: str = "cells") -> None:
+    if cells > limit:
         raise LimitError(
-            f"the workbook has more than {MAX_BOOK_CELLS:,} cells: keep only the sheets you need"
+            f"the workbook has more than {limit:,} {what}: keep only the sheets you need"
         )

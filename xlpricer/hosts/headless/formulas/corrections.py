@@ -1,0 +1,81 @@
+"""Excel's operators and functions, routed through a helper where the engine would differ."""
+
+from typing import NamedTuple
+
+from xlpricer.hosts.headless import engine
+from xlpricer.hosts.headless.areas import Area
+from xlpricer.hosts.headless.formulas import functions
+
+COMPARISONS = ("=", "<>", "<", ">", "<=", ">=")
+
+
+class Term(NamedTuple):
+    """Part of a formula as the engine is to see it."""
+
+    text: str
+    may_be_array: bool = False
+    area: Area | None = None  # if it is a plain reference
+    clipped: bool = False  # to the rows in use
+
+
+def operation(terms: list[Term]) -> Term:
+    """Operands with operators of one precedence between them."""
+    operator, operands = terms[1].text, terms[::2]
+    array = any(operand.may_be_array for operand in operands)
+    if operator == "&":
+        terms[::2] = map(_as_text, operands)
+    elif operator in COMPARISONS and not array and not any(map(_is_quoted, operands)):
+        terms[::2] = (Term(engine.call(engine.ROUNDED, operand.text)) for operand in operands)
+    return Term("".join(term.text for term in terms), array)
+
+
+def built_in(name: str, terms: list[Term]) -> Term:
+    terms = _corrected_arguments(name, terms)
+    watched = functions.ONE_VALUE_ARGUMENTS.get(name, ())
+    over_arrays = any(term.may_be_array for index, term in enumerate(terms) if index in watched)
+    if over_arrays or name == "TEXT":
+        return Term(_each(name, terms), over_arrays)
+    text = engine.call(name, *(term.text for term in terms))
+    if name in functions.CONDITIONAL_VALUES and len(terms) > 2:
+        summed = terms[functions.CONDITIONAL_VALUES[name]].text
+        text = engine.call("IF", f"ISERROR(SUM({summed}))", _each(name, terms), text)
+    return Term(text, _may_return_array(name, terms))
+
+
+def _corrected_arguments(name: str, terms: list[Term]) -> list[Term]:
+    if name in ("CONCATENATE", "CONCAT", "TEXTJOIN"):
+        first = 2 if name == "TEXTJOIN" else 0
+        return [*terms[:first], *map(_as_text, terms[first:])]
+    if name == "LOOKUP" and len(terms) == 3 and not terms[1].area:  # as in LOOKUP(2,1/(A:A>0),B:B)
+        kept = (engine.call(engine.WHERE_VALID, terms[1].text, term.text) for term in terms[1:])
+        return [terms[0], *(Term(text, True) for text in kept)]
+    never = functions.NEVER_ARRAYS.get(name, ())
+    return [
+        Term(engine.call(engine.ONLY, term.text)) if term.may_be_array and index in never else term
+        for index, term in enumerate(terms)
+    ]
+
+
+def _each(name: str, terms: list[Term]) -> str:
+    return engine.call(engine.EACH, f'"{name}"', *(term.text or "0" for term in terms))
+
+
+def _may_return_array(name: str, terms: list[Term]) -> bool:
+    if name in functions.SELECTORS:
+        return any(term.may_be_array for term in terms)
+    if name == "INDEX":
+        source = terms[0].area if terms else None
+        whole_row = len(terms) == 2 and not (source and 1 in source.shape)
+        return whole_row or any(term.text in ("", "0") for term in terms)
+    known = name in functions.ONE_VALUE_ARGUMENTS or name in functions.ONE_VALUE_RESULT
+    return name == "XLOOKUP" or not known
+
+
+def _is_quoted(term: Term) -> bool:
+    return term.text.startswith('"') and term.text.endswith('"') and term.text.count('"') == 2
+
+
+def _as_text(term: Term) -> Term:
+    if _is_quoted(term):
+        return term
+    return Term(engine.call(engine.AS_TEXT, term.text or '""'), term.may_be_array)

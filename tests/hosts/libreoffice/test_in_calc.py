@@ -65,6 +65,7 @@ def example_book():
     return book(cells), expected
 
 
+TRADE = '"variance_swap",XLP_SCHWARTZ(2,3,1,0.3,0.05),45300,45300,45400,20,1000'
 CHAIN = 450  # deeper than Calc will recurse
 BEHAVIOUR = {
     "A1": 20,
@@ -88,6 +89,11 @@ BEHAVIOUR = {
     "F8": "=DOUBLED(21)",
     "F9": f"=XLP_FORWARD({MODEL},OFFSET(B1,1,0))",
     "F10": "=XLP_WHY(F9)",
+    "I1": f"=XLP_TRADE_VALUE({TRADE},,,,,,,,,,,252)",
+    "I2": "=XLP_WHY(I1)",
+    "I3": f'=XLP_TRADE_VALUE({TRADE},,,,,,,,,"",,252)',
+    "I4": f"=XLP_TRADE_VALUE({TRADE})",
+    "I5": f'=XLP_VEGA("variance_swap",{MODEL},1,51,,,"log")',
     "G1:H2": f"=XLP_VARIANCE_SWAP({MODEL},{{1;2}},{{4,12}})",
     "Other sheet!A1": 1,
     "Other sheet!A2": 0.5,
@@ -157,6 +163,14 @@ def test_blanks_skipped_and_surplus_arguments(session):
     assert cells["F5"] == "#VALUE!"
 
 
+def test_a_skipped_argument_is_not_taken_for_a_zero_that_would_change_the_price(session):
+    cells = session.before["S"]
+    assert cells["I1"] == "#VALUE!"
+    assert 'write "" to skip' in cells["I2"]
+    assert cells["I3"] == cells["I4"] > 0
+    assert cells["I5"] == pytest.approx(xlpricer.vega("variance_swap", SCHWARTZ, 1, 51))
+
+
 def test_numbers_ranges_and_grids_arrive_whole(session):
     cells = session.before["S"]
     assert "spot=0.30000000000000004" in cells["F6"]
@@ -180,7 +194,7 @@ def test_dates_counted_from_1904_fall_on_the_right_days(session):
 def test_a_workbook_saved_by_calc_recalculates_headless(session):
     values = recalculate(session.saved).values["S"]
     assert values.pop("F8") == "#NAME?"  # the user's macro
-    assert disagreements(session.after["S"], values) == {}
+    assert list(disagreements(session.after["S"], values)) == ["I1", "I2"]  # the skipped curve
 
 
 def test_a_missing_interpreter_gives_errors_and_the_cure(calc, tmp_path):

@@ -11,6 +11,11 @@ from xlpricer.hosts.libreoffice.tracing import Tracing
 from xlpricer.hosts.libreoffice.wire import Block, Wire
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import SHEET_ROWS, Cell, Grid, error_text, split_error, without_blank_tail
+from xlpricer.sheet.declaration import Function
+from xlpricer.sheet.kinds import Range, Scalar
+
+_SKIPPED = 'Calc passes a skipped argument as 0: write "" to skip one, and put a real 0 in a cell'
+_ONLY_IN_CALC = Failure("#VALUE!", f"the formula fails only in Calc, perhaps because {_SKIPPED}")
 
 
 class Worker:
@@ -56,17 +61,42 @@ class Worker:
             return f"#NAME? {name} is not in this version: run xlpricer install --libreoffice again"
         if name == "XLP_WHY" and len(blocks) == 1:
             self._restore_reasons(blocks[0])
-        return evaluate_with_epoch(CATALOGUE[name], list(map(_cells, blocks)), epoch)
+        function, cells = CATALOGUE[name], list(map(_cells, blocks))
+        result = evaluate_with_epoch(function, cells, epoch)
+        if doubtful := _maybe_skipped(function, blocks):
+            skipped = [None if index in doubtful else rows for index, rows in enumerate(cells)]
+            if evaluate_with_epoch(function, skipped, epoch) != result:
+                return f"#VALUE! {function.arguments[doubtful[0]].name} is 0, but {_SKIPPED}"
+        return result
 
     def _restore_reasons(self, block: Block) -> None:
         if block.area is None or not block.failed:
             return
         traced = self._tracing.failures(block.area)
-        for row, column in traced.keys() & block.failed:
+        for row, column in block.failed:
             values, across = block.values[row - block.area.top], column - block.area.left
+            found = traced.get((row, column), _ONLY_IN_CALC)
             # A reason for some other error than Calc shows would mislead.
-            if values[across] in (Failure(traced[row, column].code), Failure("#VALUE!")):
-                values[across] = traced[row, column]
+            if values[across] in (Failure(found.code), Failure("#VALUE!")):
+                values[across] = found
+
+
+def _maybe_skipped(function: Function, blocks: list[Block]) -> list[int]:
+    """The optional arguments, before the last one given, whose 0 would not mean the default."""
+    return [
+        index
+        for index, (argument, block) in enumerate(
+            zip(function.arguments, blocks[:-1], strict=False)
+        )
+        if block == Block([[0.0]])
+        and argument.optional
+        and argument.default != 0
+        and not _zero_means_default(argument.kind)
+    ]
+
+
+def _zero_means_default(kind: Scalar | Range) -> bool:
+    return kind.means_default([[0.0]]) if isinstance(kind, Range) else kind.means_default(0.0)
 
 
 def _cells(block: Block) -> Grid:

@@ -21,8 +21,9 @@ def read_limited(path: str | os.PathLike[str]) -> bytes:
         with open(path, "rb") as file:
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
             content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
-    except OSError as error:
-        raise InputError(f"cannot read {path} ({error.strerror}): check the path") from error
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {path} ({reason}): check the path") from error
     if too_large or len(content) > MAX_FILE_BYTES:
         raise LimitError(
             f"{path} is larger than {MAX_FILE_BYTES // MEGABYTE} MB: keep only the data you need"

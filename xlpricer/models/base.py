@@ -134,6 +134,10 @@ class Model(ABC):
         """`log_return_moments` of order 2 in closed form, for floats too, or None."""
         return None
 
+    def return_variance(self, sampling: Sampling) -> Floats | None:
+        """The variance of the first return in closed form, or None."""
+        return None
+
     @abstractmethod
     def variance_law(self, sampling: Sampling) -> Law:
         """The law of the sum of squared returns. Vectors, all from one of `law_groups`."""

@@ -15,7 +15,7 @@ from xlpricer.numerics.discrete.bromwich import Transform
 from xlpricer.numerics.discrete.independent import IndependentTransform
 from xlpricer.numerics.discrete.operator import Resolution
 from xlpricer.numerics.discrete.refined_law import RefinedLaw
-from xlpricer.numerics.elementary import log, normal_moment
+from xlpricer.numerics.elementary import exp, log, normal_moment
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import expm1_moment
 from xlpricer.numerics.sums import sum_rule
@@ -70,6 +70,12 @@ class GaussianModel(Model):
 
     def log_price_moment(self, maturity: Array, order: int) -> Array:
         return normal_moment(*self.log_price_law(maturity), order)
+
+    def return_variance(self, sampling: Sampling) -> Floats:
+        mean, variance = self.return_law(sampling, 0.0)
+        if sampling.returns == "log":
+            return variance
+        return exp(2 * mean + variance) * np.expm1(variance)
 
     def _return_laws(self, sampling: Sampling) -> tuple[Array, Array, Array]:
         """Means and variances, a row per element, and how many returns each column stands for."""

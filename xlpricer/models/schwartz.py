@@ -11,7 +11,8 @@ from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling
 from xlpricer.numerics.ar1_squares import Ar1Squares
 from xlpricer.numerics.chisq_sum import ChiSquareSum
-from xlpricer.numerics.discrete.operator import Coefficients, Diffusion, OperatorTransform
+from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion
+from xlpricer.numerics.discrete.operator import OperatorTransform
 from xlpricer.numerics.elementary import exp, log
 from xlpricer.numerics.law import Law
 

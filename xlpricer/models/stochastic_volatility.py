@@ -17,7 +17,8 @@ from xlpricer.numerics import riccati
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.differences import central_moments
-from xlpricer.numerics.discrete.operator import Coefficients, Diffusion, OperatorTransform
+from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion
+from xlpricer.numerics.discrete.operator import OperatorTransform
 from xlpricer.numerics.discrete.refined_law import RefinedLaw
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import shifted_moment
@@ -207,6 +208,7 @@ class StochasticVolatility(Model):
             partial(model._state_range, times),
             model._return_range(terms, variance, carry),
             *model._stretch(variance),
+            least_state=0.0 if self.STATE_POWER == 1 else -np.inf,
         )
 
         def check_moment(order: float) -> None:

@@ -113,8 +113,11 @@ class AnalyticLaw(Law):
         The put's own transform grows to the left, so it cannot go on the hyperbola.
         """
         found = crossings(self, which, level, np.zeros(len(which), bool), 1.0)
-        # By Chernoff's bound the CDF falls at least as fast as exp(point * x) below the level.
-        span = np.minimum(level, 36 / found.point[found.chosen])[:, None]
+        # Each s gives Chernoff's bound on the CDF, and so a span beyond which it is negligible.
+        s = found.point[found.chosen, None] * np.array([1.0, 2.0, 4.0, 8.0])
+        bounds = s * level[:, None] + self.log_laplace(which, s)
+        span = np.fmin(level, ((bounds - bounds[:, :1] + 36) / s).min(axis=1))[:, None]
+        span = np.maximum(span, 0)  # negative only where the put underflows
         nodes, weights = _TANH_SINH
         x = level[:, None] - span + span * nodes
         cdf = self.outer_tail(np.repeat(which, len(nodes)), x.reshape(-1)).reshape(x.shape)

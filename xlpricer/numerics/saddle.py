@@ -13,10 +13,12 @@ import numpy as np
 from xlpricer.arrays import Array, Indices
 
 UNDERFLOW = -800.0
+_HOPELESS = UNDERFLOW - 2 * 600  # a peak that no width or power of s can lift above underflow
 _RUNGS = 40
 _LADDER = np.linspace(0.0, 1.0, _RUNGS)
 _SHARPEST_BEND = 12.0  # the best rung then overstates the answer by about exp(12 / 8) at most
 _MOST_ZOOMS = 6
+_FARTHEST_MISS = 5.0
 # Rungs are spaced in log(1 + s / |abscissa|), in which a chi-square's log-transform is linear.
 _FARTHEST_RIGHT, _FARTHEST_LEFT = 600.0, 14.0
 
@@ -55,7 +57,8 @@ def crossings(law: Transform, which: Indices, x: Array, left: Array, power: floa
     laws, on_left = keys >> 1, (keys & 1)[:, None] == 1
     reach = -law.abscissa[laws, None]
     # The variance is at most about mean / reach, which puts the first rung inside any saddle.
-    first = 0.3 / np.sqrt(1 + reach * law.mean[laws, None])
+    # A moment has no exp(s x) to balance the mean, so its saddle is nearer still.
+    first = 0.3 / (1 + reach * law.mean[laws, None]) ** (0.5 if x.any() else 1.0)
     last = np.where(on_left, _FARTHEST_LEFT, _FARTHEST_RIGHT)
     rungs = np.where(on_left, -first, first) * (last / first) ** _LADDER
     return _climb(law, laws, rungs, ladder_of, x, power, _MOST_ZOOMS)
@@ -87,8 +90,11 @@ def _climb(
     width = np.fmin(abs(s1) / np.sqrt(np.fmax(curvature, 1)), s1 + reach[ladder, 0])
     found = Crossings(laws[ladder], s1, width, chosen, log_peak)
 
+    # Far from the saddle the terms oscillate, and can alias to a sum that passes every check.
+    missed = (around.min(axis=1) < log_peak - _FARTHEST_MISS) & (log_peak > _HOPELESS)
     bend = around[:, 0] + around[:, 2] - 2 * log_peak
-    coarse = (bend > _SHARPEST_BEND) & (log_peak + np.log(width)[chosen] > UNDERFLOW)
+    coarse = (bend > _SHARPEST_BEND) & (log_peak > _HOPELESS)
+    log_peak[missed] = np.nan
     if not zooms or not coarse.any():
         return found
     split, finer_of = distinct(chosen[coarse])

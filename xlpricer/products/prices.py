@@ -8,6 +8,7 @@ from xlpricer.errors import ExplosionError, InputError, require
 from xlpricer.limits import MAX_ORDER, MAX_PERIODS, MAX_REAL_ORDER
 from xlpricer.models.base import Model, checked_model
 from xlpricer.models.sampling import Sampling, checked_years
+from xlpricer.numerics.batches import common_shape
 from xlpricer.products.batching import checked_contract, over_models
 from xlpricer.products.expectations import accurate, moment_sum
 
@@ -19,7 +20,7 @@ def forward(model: Model, maturity: Floats) -> Floats:
 
 def price_moment(model: Model, maturity: Floats, power: Floats) -> Floats:
     """E[S^power] at `maturity`."""
-    maturity, power = _checked_horizon(model, maturity), _checked_power(power)
+    maturity, power = _checked_horizon(model, maturity), checked_power(power)
 
     def compute(part: Model, maturity: Array, power: Array) -> Array:
         explosion = part.explosion_time(power)
@@ -51,7 +52,7 @@ def log_price_moment(model: Model, maturity: Floats, order: Floats) -> Floats:
 def explosion_time(model: Model, power: Floats = 2.0) -> Floats:
     """The maturity from which E[S^power] is infinite, or infinity if there is none."""
     return over_models(
-        checked_model(model), lambda part, power: part.explosion_time(power), _checked_power(power)
+        checked_model(model), lambda part, power: part.explosion_time(power), checked_power(power)
     )
 
 
@@ -65,7 +66,7 @@ def largest_step(model: Model, periods: Floats, power: Floats = 2.0) -> Floats:
         checked_model(model),
         lambda part, *rest: part.largest_step(*rest),
         periods,
-        _checked_power(power),
+        checked_power(power),
     )
 
 
@@ -81,10 +82,11 @@ def return_variance(
 ) -> Floats:
     """The variance of one return, as a decimal and not annualized."""
     sampling = _one_period(model, maturity, periods, period, returns)
-    mean, square = moment_sum(model, sampling, 1.0), moment_sum(model, sampling, 2.0)
-    variance = square - mean**2
-    # A drift that dwarfs the noise leaves the difference too few digits.
-    return accurate(np.where(variance >= 1e-7 * square, variance, np.nan), "variance")
+    if (variance := model.return_variance(sampling)) is None:
+        mean, square = moment_sum(model, sampling, 1.0), moment_sum(model, sampling, 2.0)
+        # A drift that dwarfs the noise leaves the difference too few digits.
+        variance = np.where(mean**2 <= (1 - 1e-6) * square, square - mean**2, np.nan)
+    return accurate(variance + np.zeros(common_shape(model.numbers)), "variance")
 
 
 def _one_period(
@@ -110,7 +112,7 @@ def _checked_horizon(model: Model, maturity: Floats) -> Floats:
     return maturity
 
 
-def _checked_power(power: Floats) -> Floats:
+def checked_power(power: Floats) -> Floats:
     power = checks.number("power", power)
     require(
         abs(power) <= MAX_REAL_ORDER,

@@ -92,7 +92,7 @@ PRODUCTS = {
             check_term=distribution.checked_real_order,
         ),
         Product(prices.forward, LOG_PRICE, _price_power, 1.0, ()),
-        Product(prices.price_moment, LOG_PRICE, _price_power, "power", (), prices._checked_power),
+        Product(prices.price_moment, LOG_PRICE, _price_power, "power", (), prices.checked_power),
         Product(prices.log_price_moment, LOG_PRICE, np.power, "order", (), _whole_order(0)),
     )
 }

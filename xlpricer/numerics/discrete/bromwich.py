@@ -6,13 +6,13 @@ smooth filter sums it, and one line serves a whole octave of x.
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
 
 from xlpricer.arrays import Array
 from xlpricer.numerics.batches import chunks, groups
-from xlpricer.numerics.discrete.kernels import TooFineError
 from xlpricer.numerics.discrete.panels import gauss
 
 DENSITY, TAIL, OPTION = 0, 1, 2  # the power of 1 / s that gives each
@@ -32,25 +32,35 @@ class Inversion:
         self._samples: dict[int, Array] = {}
 
     def values(self, power: int, x: Array, tolerance: float) -> Array:
-        """Beyond the first octave edge at which the value is negligible, it is taken as zero."""
         octaves = np.floor(np.log2(x) + 0.5)
-        result = np.zeros(len(x))
+        result = np.empty(len(x))
         for rows in groups(octaves):
-            if not self._vanishes_before(power, octaves[rows[0]], tolerance):
-                result[rows] = self._in_octave(power, int(octaves[rows[0]]), x[rows], tolerance)
+            octave = octaves[rows[0]]
+            if (settled := self._settled_before(power, octave, tolerance)) is None:
+                result[rows] = self._in_octave(power, int(octave), x[rows], tolerance)
+            else:
+                result[rows] = settled
         return result
 
-    def _vanishes_before(self, power: int, octave: float, tolerance: float) -> bool:
-        outwards = 1 if octave > 0 else -1
+    def _settled_before(self, power: int, octave: float, tolerance: float) -> float | None:
+        """Walk out from the mean: 0 if the value dies on the way, NaN if the method does."""
+        outwards, previous = (1 if octave > 0 else -1), math.inf
         if abs(octave) < 2 and power == DENSITY:
-            return False
+            return None
         for inner in range(int(min(abs(octave), _FARTHEST_OCTAVE))):
             edge = np.array([2.0 ** (outwards * (inner + 0.5))])
-            if abs(self._in_octave(power, outwards * inner, edge, tolerance)[0]) < tolerance / 10:
-                return True
-        if abs(octave) > _FARTHEST_OCTAVE:
-            raise TooFineError
-        return False
+            value = self._in_octave(power, outwards * inner, edge, tolerance)[0]
+            if abs(value) < tolerance / 10 or abs(previous) < 5 * tolerance:
+                return 0.0
+            # Calls come from parity, so they level off at the error in the transform's mean.
+            if math.isnan(value) or (
+                power == OPTION
+                and outwards > 0
+                and previous - value < tolerance / 10 < abs(value) / 50
+            ):
+                return math.nan
+            previous = value
+        return math.nan if abs(octave) > _FARTHEST_OCTAVE else None
 
     def _line(self, octave: int, count: int) -> tuple[Array, Array]:
         period = 2.0 ** (octave + 1.5)
@@ -64,7 +74,8 @@ class Inversion:
         period = 2.0 ** (octave + 1.5)
         inner = np.full(len(x), np.nan)
         live = np.arange(len(x))
-        for fewer, count in zip(_TERMS, _TERMS[1:], strict=False):
+        # Only a narrow law needs many terms, and it has no weight far from its mean.
+        for fewer, count in pairwise(_TERMS if abs(octave) < 2 else _TERMS[:7]):
             s, samples = self._line(octave, count)
             terms = samples / s**power * (2 / period)
             terms[0] /= 2
@@ -125,7 +136,7 @@ class Inversion:
 
 
 def _filter(count: int, length: int) -> Array:
-    return special.erfc(8.6 * (np.arange(count) / length - 0.5)) / 2
+    return special.erfc(9.4 * (np.arange(count) / length - 0.55)) / 2
 
 
 def _intrinsic(power: int, x: Array) -> Array:

@@ -6,8 +6,6 @@ repeated squaring takes that over all the periods.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,43 +13,13 @@ import numpy as np
 from xlpricer.arrays import Array
 from xlpricer.limits import checkpoint
 from xlpricer.numerics.batches import chunks
-from xlpricer.numerics.discrete.collocation import Grid
+from xlpricer.numerics.discrete.diffusion import Diffusion
 from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
 from xlpricer.numerics.discrete.panels import density_weights, panel_nodes
 
 _MOST_OPERATOR_ENTRIES = 2**23
 _ENTRIES_AT_ONCE = 2**18
 _DECAYED = 1e-13
-
-
-class Coefficients(NamedTuple):
-    """Instantaneous means and covariances, per year, at each value of the state."""
-
-    state_drift: Array
-    state_variance: Array
-    return_drift: Array
-    return_variance: Array
-    covariance: Array
-
-
-@dataclass(frozen=True)
-class Diffusion:
-    """A state that drives log returns, observed `count` times after a `delay`."""
-
-    coefficients: Callable[[Array], Coefficients]
-    start: float
-    delay: float
-    step: float
-    count: int
-    simple: bool
-    carry: float  # a constant part of each return, left out of `coefficients`
-    # Given r, the states and log returns that hold all but about exp(-r^2) of the probability.
-    state_range: Callable[[float], tuple[float, float]]
-    return_range: Callable[[float], tuple[float, float]]
-    centre: float
-    width: float
-    widest_panel: float = math.inf
-    least_deviation: float = 0.0  # of a return, whatever the state
 
 
 class Resolution(NamedTuple):
@@ -63,14 +31,9 @@ class Resolution(NamedTuple):
 class OperatorTransform:
     def __init__(self, diffusion: Diffusion, resolution: Resolution) -> None:
         self.diffusion, self._panel_size = diffusion, resolution.panel_nodes
-        low, high = diffusion.state_range(resolution.reach)
-        grid = Grid(low, high, diffusion.centre, diffusion.width, resolution.states)
-        at = diffusion.coefficients(grid.nodes)
-        # At each end the state stops diffusing and cannot drift out. Reflecting it instead leaves
-        # a boundary layer, which costs a hundredfold in accuracy where the drift is strong.
-        drift, noise, first = at.state_drift.copy(), at.state_variance.copy(), grid.derivative
-        drift[0], drift[-1], noise[[0, -1]] = max(drift[0], 0), min(drift[-1], 0), 0
-        generator = drift[:, None] * first + noise[:, None] / 2 * (first @ first)
+        grid, at = diffusion.on_grid(resolution.states, resolution.reach)
+        first = grid.derivative
+        generator = at.state_drift[:, None] * first + at.state_variance[:, None] / 2 * first @ first
         self._generator = generator * diffusion.step
         self._linear = (at.covariance[:, None] * first + np.diag(at.return_drift)) * diffusion.step
         self._quadratic = np.diag(at.return_variance / 2) * diffusion.step
@@ -79,13 +42,13 @@ class OperatorTransform:
         if diffusion.delay:
             self._start = self._start @ _conserving(_expm(generator * diffusion.delay))
         self._core = diffusion.return_range(resolution.reach + 1)
-        first = 8 / (self._core[1] - self._core[0])
-        self._edges = [0.0, min(first, diffusion.widest_panel)]
+        narrowest = 8 / (self._core[1] - self._core[0])
+        self._edges = [0.0, min(narrowest, diffusion.widest_panel)]
         self._panels: list[Array] = []
         self._has_decayed = False
         self._highest = math.inf
         if diffusion.least_deviation:  # the state's own wave numbers shift the Gaussian cut-off
-            shift = resolution.states / (high - low)
+            shift = resolution.states / np.ptp(grid.nodes)
             self._highest = 2 * resolution.reach / diffusion.least_deviation + shift
 
     def __call__(self, s: Array, degree: int = 0) -> Array:

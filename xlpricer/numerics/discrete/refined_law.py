@@ -30,7 +30,7 @@ _INNER = 0.1  # the share of the tolerance left to the inversion at each resolut
 # Errors oscillate, so two resolutions can agree at one point by chance. They must also agree at
 # these points of the same octave, or at these further shifts under the root.
 _OCTAVE_PROBES = 2.0 ** np.array([-0.35, 0.0, 0.35])
-_SHIFT_PROBES = np.array([0.0, 0.03, 0.3])
+_SHIFT_PROBES = np.array([0.0, 1e-4, 3e-3, 0.1])
 
 
 class _Level:
@@ -45,6 +45,21 @@ class _Level:
     def probed(self, power: int, x: Array, tolerance: float) -> Array:
         points = np.column_stack([x, 2 ** np.floor(np.log2(x[:, None]) + 0.5) * _OCTAVE_PROBES])
         return self.inversion.values(power, points.reshape(-1), tolerance).reshape(points.shape)
+
+    def root_options(self, x: Array, shift: Array, tolerance: float) -> Array:
+        """Out-of-the-money options on sqrt(shift + X), and their probes."""
+        # To first order, an option on the root is the one on X over twice the strike.
+        rough = self.probed(OPTION, x, tolerance) / (2 * np.sqrt(shift + np.maximum(x, 1)))[:, None]
+        values = np.zeros((len(x), len(_SHIFT_PROBES)))
+        if (alive := rough[:, 0] > tolerance / 100 * np.minimum(np.sqrt(x), 1)).any():
+            at = np.repeat(x[alive], len(_SHIFT_PROBES))
+            by = (shift[alive, None] + _SHIFT_PROBES).reshape(-1)
+            found = self.inversion.root_put(at, by, tolerance)
+            if (calls := at >= 1).any():
+                mean = self.real_axis.root_mean(by[calls], tolerance)
+                found[calls] += mean - np.sqrt(by[calls] + at[calls])
+            values[alive] = found.reshape(-1, len(_SHIFT_PROBES))
+        return np.column_stack([values, rough])
 
 
 class RefinedLaw(Law):
@@ -143,22 +158,9 @@ class RefinedLaw(Law):
 
     def outer_root_option(self, which: Indices, level: Array, shift: Array) -> Array:
         x, shift = level / self.mean, shift / self.mean
-        inner = _INNER * self._root_tolerance
 
         def query(level: _Level, rows: Indices) -> Array:
-            at, by = x[rows], shift[rows]
-            # To first order, an option on the root is the one on X over twice the strike.
-            values = (
-                level.probed(OPTION, at, inner) / (2 * np.sqrt(by + np.maximum(at, 1)))[:, None]
-            )
-            if (alive := values[:, 0] > inner / 100 * np.minimum(np.sqrt(at), 1)).any():
-                at, by = at[alive], by[alive]
-                found = level.inversion.root_put(at, by, inner)
-                if (calls := at >= 1).any():
-                    mean = level.real_axis.root_mean(by[calls], inner)
-                    found[calls] += mean - np.sqrt(by[calls] + at[calls])
-                values[alive, 0] = found
-            return values
+            return level.root_options(x[rows], shift[rows], _INNER * self._root_tolerance)
 
         values = self._refined(query, len(x), self._root_tolerance)
         return _without_noise(values, self._root_tolerance) * np.sqrt(self.mean)

@@ -1,0 +1,62 @@
+"""The description of a one-state diffusion that the operator method needs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xlpricer.arrays import Array
+from xlpricer.numerics.discrete.collocation import Grid
+
+
+class Coefficients(NamedTuple):
+    """Instantaneous means and covariances, per year, at each value of the state."""
+
+    state_drift: Array
+    state_variance: Array
+    return_drift: Array
+    return_variance: Array
+    covariance: Array
+
+
+@dataclass(frozen=True)
+class Diffusion:
+    """A state that drives log returns, observed `count` times after a `delay`."""
+
+    coefficients: Callable[[Array], Coefficients]
+    start: float
+    delay: float
+    step: float
+    count: int
+    simple: bool
+    carry: float  # a constant part of each return, left out of `coefficients`
+    # Given r, the states and log returns that hold all but about exp(-r^2) of the probability.
+    state_range: Callable[[float], tuple[float, float]]
+    return_range: Callable[[float], tuple[float, float]]
+    centre: float
+    width: float
+    widest_panel: float = math.inf
+    least_deviation: float = 0.0  # of a return, whatever the state
+    least_state: float = -math.inf
+
+    def on_grid(self, size: int, reach: float) -> tuple[Grid, Coefficients]:
+        """A grid, and coefficients altered at its ends so that the state cannot leave.
+
+        The state stops diffusing at each end, and an outward drift fades away over a margin.
+        Reflecting it instead leaves a boundary layer, which costs a hundredfold in accuracy.
+        """
+        outwards, half_time = np.array([-1.0, 1.0]), (self.delay + self.step * self.count) / 2
+        ends = np.array(self.state_range(reach))
+        margins = np.maximum(outwards * self.coefficients(ends).state_drift, 0) * half_time
+        low, high = np.maximum(ends + outwards * margins, self.least_state)
+        grid = Grid(low, high, self.centre, self.width, size)
+        at = self.coefficients(grid.nodes)
+        drift, noise = at.state_drift, at.state_variance.copy()
+        for end in (0, -1):
+            noise[end] = 0
+            if outwards[end] * drift[end] > 0:
+                depth = 1 - abs(grid.nodes - grid.nodes[end]) / margins[end]
+                drift = drift * (1 - np.maximum(depth, 0) ** 4)
+        return grid, at._replace(state_drift=drift, state_variance=noise)

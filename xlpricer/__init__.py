@@ -12,6 +12,22 @@ from xlpricer.errors import (
     NoMethodError,
     XlpricerError,
 )
+from xlpricer.market.calendars import calendars, return_count, schedule
+from xlpricer.market.calibration import calibrate, calibration_report, calibration_residuals
+from xlpricer.market.curves import discount_factor
+from xlpricer.market.fits import fit_futures, fit_futures_report, fit_variance, fit_variance_report
+from xlpricer.market.prices import PriceSeries, read_prices
+from xlpricer.market.realized import realized_moment, realized_variance, realized_volatility
+from xlpricer.market.replication import implied_forward, replicate, replication_weights
+from xlpricer.market.report import Calibration
+from xlpricer.market.sample import sample_prices
+from xlpricer.market.trades import (
+    trade_greeks,
+    trade_report,
+    trade_settlement,
+    trade_value,
+    trade_vega,
+)
 from xlpricer.models.heston import Heston
 from xlpricer.models.parameters import parameter
 from xlpricer.models.schobel_zhu import SchobelZhu
@@ -20,6 +36,7 @@ from xlpricer.models.schwartz_future import SchwartzFuture, schwartz_future
 from xlpricer.models.text import parse_model
 from xlpricer.products.chisq import chisq_sum_cdf, chisq_sum_pdf
 from xlpricer.products.distribution import rv_cdf, rv_moment, rv_pdf, rv_quantile, rv_survival
+from xlpricer.products.greeks import greeks, vega
 from xlpricer.products.options import variance_option, volatility_option
 from xlpricer.products.prices import (
     explosion_time,
@@ -30,6 +47,35 @@ from xlpricer.products.prices import (
     return_mean,
     return_variance,
 )
+from xlpricer.products.series import (
+    constant_moment,
+    constant_variance_swap,
+    constant_volatility_swap,
+    driftless_variance_swap,
+    driftless_volatility_swap,
+    dufresne_variance_option,
+    dufresne_volatility_option,
+    fixed_alpha_moment_vega,
+    fixed_alpha_vega,
+    laguerre_beta,
+    laguerre_coefficient,
+    laguerre_error,
+    laguerre_error_bound,
+    laguerre_moment,
+    laguerre_pdf,
+    laguerre_variance_swap,
+    laguerre_volatility_swap,
+)
+from xlpricer.products.settlement import (
+    forward_variance,
+    interpolated_variance,
+    settlement,
+    variance_notional,
+    variance_swap_mtm,
+    vega_notional,
+)
+from xlpricer.products.simulation import monte_carlo, monte_carlo_stdev
+from xlpricer.products.simulation_histogram import monte_carlo_histogram
 from xlpricer.products.swaps import (
     kurtosis_swap,
     moment_swap,
@@ -38,3 +84,6 @@ from xlpricer.products.swaps import (
     volatility_swap,
 )
 from xlpricer.version import __version__
+
+# The worksheet's names for the three constructors.
+schwartz, schobel_zhu, heston = Schwartz, SchobelZhu, Heston

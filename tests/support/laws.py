@@ -1,0 +1,13 @@
+from xlpricer.models.sampling import Sampling
+from xlpricer.numerics.batches import flatten
+
+
+def as_vectors(model, maturity, periods, start=0.0, **words):
+    """A model and a sampling of one element each, in the form that a model's methods take."""
+    vectors = flatten([*model.numbers, maturity, periods, start])[1]
+    return model.with_numbers(vectors[:-3]), Sampling(*vectors[-3:], **words)
+
+
+def law_of(*contract, **words):
+    model, sampling = as_vectors(*contract, **words)
+    return model.variance_law(sampling)

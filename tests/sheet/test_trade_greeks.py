@@ -77,3 +77,15 @@ def test_vega_of_a_seasoned_option_under_stochastic_volatility():
     terms = {"product": "variance_option", "strike": 30, "end_date": DAYS[40]}
     vega = trade("XLP_TRADE_VEGA", model=str(model_at(0)), **terms)
     assert vega == pytest.approx(slope(terms, model_at, 1e-3) / 100, rel=1e-3)
+
+
+@pytest.mark.parametrize("product", ["variance_swap", "volatility_swap"])
+def test_vega_keeps_the_caps_that_matter_among_those_that_do_not(product):
+    terms = {"product": product, "cap": [1.05, 9, None]}
+    ((binding, idle, uncapped),) = trade("XLP_TRADE_VEGA", **terms)
+    expected = slope(
+        terms | {"cap": 1.05}, lambda h: dataclasses.replace(MODEL, sigma=MODEL.sigma + h)
+    )
+    assert binding == pytest.approx(expected / 100, rel=1e-6)
+    assert abs(binding) < 0.99 * abs(uncapped)
+    assert idle == pytest.approx(uncapped, rel=1e-9)

@@ -1,5 +1,7 @@
 """How the expected settlement of seasoned contracts moves with the model."""
 
+import dataclasses
+
 import numpy as np
 
 from xlpricer.arrays import Array, Indices
@@ -13,6 +15,7 @@ VOLATILITY_POINT = 0.01
 # The parameters that set a model's level of volatility, and the power of volatility that they are.
 _LEVELS = ((("var0", "theta"), 2), (("vol0", "theta"), 1), (("sigma",), 1))
 _SMALLEST_SCALE = 0.01
+_ROUNDING = 1e-15
 
 
 def volatility_vega(model: Model, contracts: Seasoned, payoff: Array) -> Array:
@@ -20,7 +23,7 @@ def volatility_vega(model: Model, contracts: Seasoned, payoff: Array) -> Array:
     parameters = model.parameters()
     names, power = next(level for level in _LEVELS if level[0][0] in parameters)
     levels = np.array([parameters[name] for name in names]) ** (1 / power)
-    gross = _gross(contracts, payoff)
+    contracts, gross = _without_idle_caps(model, contracts, payoff), _gross(contracts, payoff)
 
     def shifted(rows: Indices, shifts: Array) -> Array:
         moved = dict(zip(names, (levels[:, rows] + shifts) ** power, strict=True))
@@ -49,6 +52,18 @@ def parameter_derivative(model: Model, contracts: Seasoned, payoff: Array, name:
     return model_derivative(
         price, model, name, len(payoff), _noise(model, contracts), payoff + gross
     )
+
+
+def _without_idle_caps(model: Model, contracts: Seasoned, payoff: Array) -> Seasoned:
+    """Drop the caps of swaps that are worth the same without them: most are, and all are costly."""
+    terms = contracts.terms
+    if terms.is_option or not len(capped := np.flatnonzero(terms.cap)):
+        return contracts
+    bare = dataclasses.replace(contracts, terms=terms._replace(cap=np.zeros_like(terms.cap)))
+    worth = payoff.copy()
+    worth[capped] -= expected_payoff(model.take(capped), bare.take(capped))
+    is_idle = abs(worth) <= _ROUNDING * abs(payoff + _gross(contracts, payoff))
+    return dataclasses.replace(contracts, terms=terms._replace(cap=terms.cap * ~is_idle))
 
 
 def _gross(contracts: Seasoned, payoff: Array) -> Array:

@@ -264,3 +264,18 @@ def test_histograms_that_cannot_be_drawn():
         monte_carlo_histogram(BUNCHAK, [1, 2], 51)
     with pytest.raises(NoMethodError, match="realized variance is 25 on nearly every path"):
         monte_carlo_histogram(BUNCHAK, 1, "continuous")
+
+
+@pytest.mark.parametrize("product", ["variance_swap", "volatility_swap", "forward"])
+@pytest.mark.parametrize("model", [Heston(0, 0.5, 1e-4, 1, -0.7), Heston(1e-8, 2, 0, 0.3, -0.7)])
+def test_a_variance_that_rarely_leaves_zero_is_refused(product, model):
+    with pytest.raises(ConvergenceError, match="paths is 20000, too few for a variance that stays"):
+        monte_carlo(product, model, 1, "continuous")
+
+
+def test_the_paths_that_a_refusal_asks_for_are_enough():
+    model = Heston(0, 0.1, 0.2, 1, -0.7)
+    with pytest.raises(ConvergenceError, match="give 4,681 or more"):
+        monte_carlo("forward", model, 1, 4, paths=2000)
+    value, error = monte_carlo("forward", model, 1, 4, paths=4681)
+    assert abs(value - 1) < 4 * error

@@ -101,7 +101,7 @@ def _statistics(contract: Contract, plan: Plan, controls: bool) -> list[Floats]:
     for_each(lambda rows: runs.setdefault(rows[0], Run(contract, plan, rows)))
     if sum(run.work for run in runs.values()) + SETUP_WORK * (len(runs) - 1) > MAX_WORK:
         raise _too_many(len(runs))
-    for_each(lambda rows: runs[rows[0]].tails.check_moments())
+    for_each(lambda rows: runs[rows[0]].check_tails())
     for_each(simulate)
     return [plain(values.reshape(shape)) for values in results]
 

@@ -13,7 +13,7 @@ from xlpricer.numerics.regression import ControlledMeans
 from xlpricer.products.expectations import POINTS, moment_sum
 from xlpricer.products.registry import LOG_PRICE, MOMENT, VARIANCE, VOLATILITY, Contract
 from xlpricer.products.simulation_plan import Plan, checked_work
-from xlpricer.products.simulation_tails import Known, Tails
+from xlpricer.products.simulation_tails import Known, Tails, check_bursts
 
 _PAYOFFS_AT_ONCE = 8
 
@@ -34,6 +34,10 @@ class Run:
         self.method = (plan.scheme, substeps or None)
         self.scheme = scheme_for(self.model, self.sampling, *self.method)
         self.work = checked_work(self.scheme, self.paths, len(rows), self.order)
+
+    def check_tails(self) -> None:
+        self.tails.check_moments()
+        check_bursts(self.scheme, self.paths)
 
     def statistics(self, with_controls: bool) -> Array:
         """Rows of values, standard errors and deviations per path."""

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlpricer.arrays import Array
 from xlpricer.errors import ConvergenceError, ExplosionError, show
-from xlpricer.models.paths import PathSums
+from xlpricer.models.paths import PathSums, Scheme
 from xlpricer.models.sampling import Sampling
 from xlpricer.products.expectations import moment_sum
 from xlpricer.products.registry import LOG_PRICE, VARIANCE, Contract
+from xlpricer.products.simulation_plan import MAX_PATHS
 
 _MANY_PATHS = 1000  # fewer say too little about their own tail
 _LARGEST_SHARE = 0.25  # of the total payoff, that one path may make up
 _LEAST_SEEN = 0.1  # of the witness's mean, that the sample must show
+_FEWEST_BURSTS = 50  # at 5, errors of ten standard errors occur
 _HIGHEST_POWER = 6  # closed forms of twice this order are still quick
 
 
@@ -24,6 +26,17 @@ class Known(NamedTuple):
 
     read: Callable[[PathSums], Array]
     mean: float
+
+
+def check_bursts(scheme: Scheme[Any], paths: int) -> None:
+    """Refuse a sample that would hold too few of the paths on which the variance leaves zero."""
+    needed = _FEWEST_BURSTS * scheme.paths_per_burst()
+    if needed > max(paths, _MANY_PATHS):
+        more = f"give {math.ceil(needed):,} or more, or " if needed <= MAX_PATHS else ""
+        raise ConvergenceError(
+            f"paths is {paths}, too few for a variance that stays near zero on almost every path: "
+            f"{more}call the pricer itself"
+        )
 
 
 class Tails:

@@ -9,6 +9,8 @@ from numpy.random import Generator
 
 from xlpricer.arrays import Array, Floats
 from xlpricer.models.base import Model
+from xlpricer.models.heston import Heston
+from xlpricer.models.reversion import reverted_time
 from xlpricer.models.sampling import Sampling
 
 SCHEMES = ("accurate", "euler")
@@ -43,3 +45,14 @@ class Scheme(ABC, Generic[M]):
     def mean_variation(self) -> float:
         """The expected total of the variations."""
         return self.model.quadratic_variation(self.sampling)
+
+    def paths_per_burst(self) -> float:
+        """Roughly, the variance of the total variation over its squared mean, if that is large.
+
+        Heston's variance can sit near zero on all but one path in this many. A volatility that is
+        normal cannot.
+        """
+        model = self.model
+        if not isinstance(model, Heston) or not (mean := self.mean_variation()) > 0:
+            return 1.0
+        return (model.sigma * reverted_time(model.kappa, self.sampling.maturity)) ** 2 / mean

@@ -136,3 +136,35 @@ def test_one_bad_maturity_spoils_only_its_cell():
 )
 def test_refusals(chain, reason):
     assert reason in udfs.XLP_REPLICATE(chain, 90 / 365, 0.05)
+
+
+FLAT = black_chain(range(70, 140, 2), 0.2)  # its forward is 101.24
+
+
+def with_put(strike, price):
+    return [[k, call, price(call, put) if k == strike else put] for k, call, put in FLAT]
+
+
+def test_zeros_for_the_options_in_the_money_count_as_no_quote():
+    forward = udfs.XLP_IMPLIED_FORWARD(FLAT, 90 / 365, 0.05)
+    chain = [[k, call * (k > forward), put * (k < forward)] for k, call, put in FLAT]
+    found = udfs.XLP_REPLICATE(chain, 90 / 365, 0.05, None, forward)
+    assert found == pytest.approx(udfs.XLP_REPLICATE(FLAT, 90 / 365, 0.05), rel=1e-12)
+
+
+def test_one_bad_row_does_not_set_the_forward():
+    chain = with_put(80, lambda call, put: call)
+    for function in (udfs.XLP_REPLICATE, udfs.XLP_IMPLIED_FORWARD):
+        assert "the forward is 80, but the strikes" in function(chain, 90 / 365, 0.05)
+
+
+def test_a_given_forward_must_suit_the_chain():
+    near, far = udfs.XLP_REPLICATE(FLAT, 90 / 365, 0.05, None, [100, 110])[0]
+    assert near == pytest.approx(400, rel=0.03)
+    assert "near the money imply 101.24" in far
+
+
+def test_a_mistyped_quote_is_refused_but_a_stale_one_is_not():
+    mistyped, stale = with_put(86, lambda _, put: 100 * put), with_put(86, lambda _, put: 2 * put)
+    assert "the put at strike 86" in udfs.XLP_REPLICATE(mistyped, 90 / 365, 0.05)
+    assert udfs.XLP_REPLICATE(stale, 90 / 365, 0.05) == pytest.approx(400, rel=0.03)

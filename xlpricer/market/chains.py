@@ -10,6 +10,8 @@ from xlpricer.errors import InputError
 from xlpricer.market.tables import number_column, quote_rows, require_rows
 
 _LAYOUT = "strike, call, put; or strike, call bid, call ask, put bid, put ask"
+_FEWEST_TO_OUTVOTE, _NEAR_THE_MONEY = 3, 5  # strikes
+_FORWARD_TOLERANCE = 0.25  # of the straddle; a forward this far out adds about 4% to the variance
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,28 @@ class Chain:
                 f"units of the strike, as {_LAYOUT}"
             )
 
+    def check_forward(self, forward: float, growth: float) -> None:
+        """Catch a forward, given or implied by one bad row, that the other strikes contradict."""
+        strikes, gaps = self._parity_gaps()
+        if len(strikes) < _FEWEST_TO_OUTVOTE:
+            return
+        implied = strikes + growth * gaps
+        near = np.argsort(abs(strikes - np.median(implied)))[:_NEAR_THE_MONEY]
+        agreed = np.median(implied[near])
+        straddle = np.median((self.calls.prices + self.puts.prices)[self._two_sided][near])
+        if abs(forward - agreed) > _FORWARD_TOLERANCE * growth * straddle:
+            raise InputError(
+                f"the forward is {forward:.6g}, but the strikes of chain near the money imply "
+                f"{agreed:.6g}: leave forward out, or correct the quotes at the strike nearest "
+                f"{forward:.6g}"
+            )
+
+    @property
+    def _two_sided(self) -> Array:
+        return (self.calls.bids > 0) & (self.puts.bids > 0)
+
     def _parity_gaps(self) -> tuple[Array, Array]:
-        both = (self.calls.bids > 0) & (self.puts.bids > 0)
+        both = self._two_sided
         return self.strikes[both], (self.calls.prices - self.puts.prices)[both]
 
 

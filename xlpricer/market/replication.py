@@ -16,6 +16,7 @@ from xlpricer.products.expectations import POINTS
 from xlpricer.products.terms import optional_number
 
 METHODS = ("cboe", "demeterfi")
+_LARGEST_BREACH = 0.02  # of the variance: stale prices breach the order of strikes a little
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ def implied_forward(chain: Any, maturity: Floats, rate: Floats) -> Floats:
     def one(maturity: float, rate: float) -> float:
         growth = math.exp(rate * maturity)
         options.check_parity(growth)
-        return options.forward(growth)
+        forward = options.forward(growth)
+        options.check_forward(forward, growth)
+        return forward
 
     return each_element(one, *_checked_market(maturity, rate, None)[:2])
 
@@ -95,13 +98,14 @@ def _replication(
     chain.check_parity(growth)
     forward = forward or chain.forward(growth)
     puts, calls = _strip(chain, forward)
+    chain.check_forward(forward, growth)
     boundary = float(chain.strikes[calls[0]])
     prices = np.r_[chain.puts.prices[puts], chain.calls.prices[calls]]
     put, call = len(puts) - 1, len(puts)  # those struck at the boundary
     parity = (forward - boundary) / growth
-    if np.isnan(prices[call]):
+    if not chain.calls.bids[calls[0]] > 0:
         prices[call] = prices[put] + parity
-    if np.isnan(prices[put]):
+    if not chain.puts.bids[puts[-1]] > 0:
         prices[put] = max(prices[call] - parity, 0.0)
 
     rule = _cboe if method == "cboe" else _demeterfi
@@ -123,7 +127,23 @@ def _replication(
             f"chain gives a variance of {result.variance:.6g}: check its prices, "
             f"and add strikes near the forward, {forward:.6g}"
         )
+    _check_wings(result, np.r_[chain.puts.bids[puts], chain.calls.bids[calls]])
     return result
+
+
+def _check_wings(result: Replication, bids: Array) -> None:
+    """Options get cheaper away from the money. Refuse a quote whose breach of that matters."""
+    is_put = np.array(result.kinds) == "put"
+    rows = np.flatnonzero(result.strikes != result.boundary)
+    inner = rows + np.where(is_put[rows], 1, -1)
+    excess = (bids[rows] - result.prices[inner]) * result.weights[rows]
+    if excess.max() > _LARGEST_BREACH * result.variance:
+        row, other = rows[excess.argmax()], inner[excess.argmax()]
+        raise InputError(
+            f"chain has the {result.kinds[row]} at strike {result.strikes[row]:g} bid at "
+            f"{bids[row]:.6g}, above the {result.prices[other]:.6g} of the more valuable one at "
+            f"{result.strikes[other]:g}: correct the wrong quote, or clear it"
+        )
 
 
 def _strip(chain: Chain, forward: float) -> tuple[Indices, Indices]:

@@ -84,6 +84,7 @@ def test_a_dated_curve_runs_from_each_valuation_date():
     [
         (5, "write 5% as 0.05"),
         ([[1, 0.04], [2, 4.5]], "row 2 of curve is 4.5: write 4.5% as 0.045"),
+        ([[0.25, 0.99], [1, 0.95]], "0.99: give zero rates as decimals"),
         ([[1, 0.04], [1, 0.05]], "two rows for one maturity"),
         ([[1, 0.04], [46000, 0.05]], "row 2 of curve starts with 46000"),
         ([[30, 0.04], [365, 0.05]], "give years"),

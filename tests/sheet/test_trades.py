@@ -229,3 +229,7 @@ def test_a_host_may_pass_zero_for_every_skipped_argument():
 
 def test_the_benchmark_book_has_no_bad_trade():
     assert np.isfinite(np.array(book_call(150)(), float)).all()
+
+
+def test_a_cap_on_a_strike_of_zero_is_refused():
+    assert "cap is 2.5 times a strike of 0" in trade(product="volatility_swap", strike=0, cap=2.5)

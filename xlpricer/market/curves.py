@@ -17,6 +17,7 @@ from xlpricer.numerics.batches import fill, flatten, groups
 
 DAYS_PER_YEAR = 365.0
 _LAYOUT = "one rate, or two columns: years, tenors or dates, and zero rates"
+_LIKE_A_FACTOR = 0.8  # a curve of discount factors starts between this and 1
 _TENOR = re.compile(r"\s*([0-9]{1,4})\s*([DWMY])\s*", re.IGNORECASE)
 _TENOR_YEARS = {"D": 1 / DAYS_PER_YEAR, "W": 7 / DAYS_PER_YEAR, "M": 1 / 12, "Y": 1.0}
 
@@ -58,6 +59,11 @@ def checked_curve(source: Any) -> Curve:
         return Curve(np.ones(1), np.array([checks.decimal_below("curve", cells[0][0], 1.0)]))
     rows = quote_rows("curve", cells, (2,), _LAYOUT)
     rates = number_column("curve", rows, 1, "rate")
+    message = (
+        "the rate in row {row} of curve is {rate}: give zero rates as decimals, such as 0.04, "
+        "not discount factors or percentages"
+    )
+    require_rows((rates < _LIKE_A_FACTOR) | (rates > 1), rows, message, rate=rates)
     message = "the rate in row {row} of curve is {rate}: write {rate}% as {decimal}"
     require_rows(abs(rates) < 1, rows, message, rate=rates, decimal=rates / 100)
     firsts = [_tenor_years(row[0]) for row in rows.values()]

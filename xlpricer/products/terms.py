@@ -111,6 +111,11 @@ def checked_terms(
             f"above 1 and at most {HIGHEST_CAP:g}",
             cap=terms.cap,
         )
+        require(
+            (terms.cap == 0) | (terms.strike > 0),
+            "cap is {cap} times a strike of 0, so nothing would be paid: leave cap out",
+            cap=terms.cap,
+        )
     return terms._replace(order=_checked_order(product, terms.order))
 
 

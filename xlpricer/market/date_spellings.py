@@ -7,15 +7,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xlpricer.arrays import Array
 from xlpricer.market.date_words import fold, idle_words, months
 
 DAY = 86_400
 EXCEL_EPOCH = -25_569 * DAY  # 1899-12-30 in seconds from 1970, the unit of this module
-FIRST_SERIAL, LAST_SERIAL = 10_000, 109_574  # 1927 to 2199: smaller numbers are seldom dates
+# 1927 to 2100. Smaller numbers are seldom dates, and 100315 is more likely March 2010 than 2174.
+FIRST_SERIAL, LAST_SERIAL = 10_000, 73_415
 FIRST_YEAR, LAST_YEAR = 1800, 2199
 _CENTURY_PIVOT = 50
 _BUDDHIST_ERA = 543
 _LONGEST = 80
+_FEWEST, _ENOUGH = 4, 100  # numbers, to tell dates from prices
+_CALENDAR_STEPS = ((0, 1), (7, 7), (14, 14), (28, 33), (89, 94), (364, 367))  # days
 _ORDINAL_OF_1970 = datetime.date(1970, 1, 1).toordinal()
 
 _ISO = re.compile(
@@ -65,6 +69,19 @@ def is_plain_number(cell: Any) -> bool:
     """Whether a cell that reads as a date could as well be a price."""
     return (
         bool(_NUMBER.fullmatch(cell.strip())) if isinstance(cell, str) else isinstance(cell, Real)
+    )
+
+
+def step_like_dates(numbers: Array) -> bool:
+    """Whether numbers are dates that run on by the day, the week or the month, as no price does."""
+    spellings = map(_of_number, numbers[~np.isnan(numbers)][:_ENOUGH].tolist())
+    moments = [found.ymd if found else None for found in spellings]
+    if len(moments) < _FEWEST or None in moments:
+        return False
+    steps = np.diff(np.array(moments)) / DAY
+    steps *= np.sign(np.median(steps))
+    return bool(np.mean(steps > 0) >= 0.9) and any(
+        np.mean((low <= steps) & (steps <= high)) > 0.6 for low, high in _CALENDAR_STEPS
     )
 
 
@@ -122,7 +139,8 @@ def _of_text(text: str) -> Spelling | None:
         return None
     text = " ".join(fold(text).split())
     if _NUMBER.fullmatch(text):
-        return _of_number(float(text.replace(",", ".")))
+        # No serial is padded with a zero: 050315 is a day, month and year in some order.
+        return None if text[0] == "0" else _of_number(float(text.replace(",", ".")))
     if match := _PERIOD.fullmatch(text):
         return _of_period(int(match[1] or match[5]), match[2] or "q", int(match[3] or match[4]))
     clock: int | None = 0

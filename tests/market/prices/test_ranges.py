@@ -64,6 +64,48 @@ def test_prices_the_size_of_serials_stay_prices():
     assert read_prices(list(zip(SERIALS, prices, strict=False))).prices.tolist() == prices
 
 
+@pytest.mark.parametrize(
+    "dates",
+    [
+        SERIALS[:15],
+        ["Date", *SERIALS[::-1]],
+        [*SERIALS[:30], SERIALS[3], *SERIALS[30:]],
+        [[serial, None] for serial in SERIALS[:4]],
+        [serial + 0.6875 for serial in SERIALS],
+        [int(f"{day:%Y%m%d}") for day in DAYS],
+        list(range(45474, 45530, 7)),
+        [45322, 45351, 45382, 45412, 45443],
+    ],
+)
+def test_dates_alone_are_no_prices(dates):
+    with pytest.raises(InputError, match="has dates but no prices"):
+        read_prices(dates)
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        [45000, 45210, 45870, 46100, 46330],
+        [45000, 45001, 45000, 45001, 45002, 45001, 45002],
+        [100, 101, 102, 103],
+    ],
+)
+def test_whole_prices_are_no_dates(prices):
+    assert read_prices(prices).prices.tolist() == prices
+
+
+def test_whole_prices_to_the_left_of_their_serials():
+    prices = [round(40 * price) for price in PRICES]
+    series = read_prices(list(zip(prices, SERIALS, strict=True)))
+    assert (series.prices.tolist(), series.days.tolist()) == (prices, DAYS)
+
+
+@pytest.mark.parametrize("dates", [["050103", "050104", "050105"], [100104, 100105, 100106]])
+def test_six_digit_dates_are_no_serials(dates):
+    with pytest.raises(InputError, match=r"row 2 of prices .* not a date"):
+        read_prices([("Date", "Price"), *zip(dates, PRICES, strict=False)])
+
+
 @pytest.mark.parametrize("missing", [None, "", np.nan, pd.NA])
 def test_missing_values_are_noted(missing):
     series = read_prices([60, 61, missing, 62])

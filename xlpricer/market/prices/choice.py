@@ -8,6 +8,7 @@ from xlpricer.market.prices.options import Options
 from xlpricer.market.prices.table import Table, listed
 
 _PARTS = (Role.YEAR, Role.MONTH, Role.DAY)
+_LONG_SEQUENCE = 20  # fewer prices than this may be in order by chance
 
 
 def date_columns(columns: list[Column]) -> list[Column]:
@@ -20,14 +21,11 @@ def date_columns(columns: list[Column]) -> list[Column]:
         return []
     serials = [column for column in numeric if column.may_be_serials]
     named = [column for column in serials if column.role in CALENDAR]
-    return (
-        named
-        or [
-            column
-            for column in serials
-            if column.role is Role.UNKNOWN and (column is numeric[0] or column.is_in_sequence)
-        ][:1]
-    )
+    unnamed = [column for column in serials if column.role is Role.UNKNOWN]
+    in_sequence = [column for column in unnamed if column.is_in_sequence]
+    sure = [column for column in in_sequence if len(column.numbers) >= _LONG_SEQUENCE]
+    first = [column for column in unnamed if column is numeric[0]]
+    return named or (sure or first or in_sequence)[:1]
 
 
 def date_parts(columns: list[Column]) -> list[Column]:

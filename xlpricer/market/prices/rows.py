@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from xlpricer.arrays import Array
-from xlpricer.errors import InputError
+from xlpricer.errors import InputError, show
 from xlpricer.market.caller import Caller
-from xlpricer.market.date_spellings import DAY
+from xlpricer.market.date_spellings import DAY, step_like_dates
 from xlpricer.market.dates import read_moments, read_period, show_date
 from xlpricer.market.prices.columns import upright
 from xlpricer.market.prices.layout import find_layout
@@ -100,6 +100,11 @@ def read_rows(source: Any, name: str, options: Options) -> PriceRows:
         (cell for row in spread(layout.rows) for cell in table.rows[row]),
         table.separator,
     )
+    if dates is None and step_like_dates(prices):
+        raise InputError(
+            f"{found.source} has dates but no prices (its numbers, from {show(found.cells[0])}, "
+            "step as a calendar does): give the dates and the prices together, side by side"
+        )
     return replace(found, prices=prices, notes=(*found.notes, *notes))
 
 

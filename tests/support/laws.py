@@ -8,6 +8,5 @@ def as_vectors(model, maturity, periods, start=0.0, **words):
     return model.with_numbers(vectors[:-3]), Sampling(*vectors[-3:], **words)
 
 
-def law_of(*contract, **words):
-    model, sampling = as_vectors(*contract, **words)
-    return model.variance_law(sampling)
+def law_of(model, maturity, periods, start=0.0, **words):
+    return model.single_law(Sampling(float(maturity), float(periods), float(start), **words))

@@ -142,6 +142,11 @@ class Model(ABC):
     def variance_law(self, sampling: Sampling) -> Law:
         """The law of the sum of squared returns. Vectors, all from one of `law_groups`."""
 
+    def single_law(self, sampling: Sampling) -> Law:
+        """`variance_law` for floats."""
+        vectors = flatten(self.numbers + sampling.numbers)[1]
+        return self.with_numbers(vectors[:-3]).variance_law(sampling.with_numbers(*vectors[-3:]))
+
     def law_groups(self, sampling: Sampling) -> Array:
         """A key per element. Those with one key can go to `variance_law` together. Vectors."""
         if self.law_noise(sampling):  # such laws are built one at a time

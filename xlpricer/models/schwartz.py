@@ -85,11 +85,19 @@ class Schwartz(GaussianModel):
                 first_mean**2 * reverted_time(twice, sampling.maturity) / reverted_time(twice, step)
             )
             return ChiSquareSum(variance[:, None], periods[:, None], means[:, None])
+        return self._exact_law(sampling)
+
+    def single_law(self, sampling: Sampling) -> Law:
+        if (sampling.returns, sampling.law, sampling.continuous) == ("log", "exact", False):
+            return self._exact_law(sampling)  # on floats, at a tenth of the cost
+        return super().single_law(sampling)
+
+    def _exact_law(self, sampling: Sampling) -> Law:
         return Ar1Squares(
-            periods,
-            -np.expm1(-self.kappa * step),
-            self.log_price_variance(step),
-            first_mean,
+            sampling.periods,
+            self.kappa * reverted_time(self.kappa, sampling.step),
+            self.log_price_variance(sampling.step),
+            self.return_law(sampling, 0.0)[0],
             self.log_price_variance(sampling.start),
             self.squared_log_returns(sampling),
         )

@@ -8,13 +8,17 @@ d = 1 - phi, and adds log(1 + t + a) / 2 to c. The matrix of that Mobius map has
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
+from xlpricer.arrays import Array, Floats, Indices
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.chisq_sum import density_at_zero
 from xlpricer.numerics.elementary import log1p
+
+_ON_FLOATS: Any = (math.tan, math.atan2, float)
+_ON_ARRAYS: Any = (np.tan, np.arctan2, np.max)
 
 
 class Ar1Squares(AnalyticLaw):
@@ -22,21 +26,22 @@ class Ar1Squares(AnalyticLaw):
 
     def __init__(
         self,
-        count: Array,
-        reverted: Array,
-        noise_variance: Array,
-        first_mean: Array,
-        start_variance: Array,
-        mean: Array,
+        count: Floats,
+        reverted: Floats,
+        noise_variance: Floats,
+        first_mean: Floats,
+        start_variance: Floats,
+        mean: Floats,
     ) -> None:
-        self.mean = mean
-        self._is_delayed = bool(start_variance.any())
         drift = first_mean**2 / (2 * noise_variance * reverted)
         delay = reverted * start_variance / noise_variance
-        self._parameters = np.array([count, reverted, noise_variance, drift, delay])
+        table = np.array([count, reverted, noise_variance, drift, delay, mean]).reshape(6, -1)
+        self._parameters, self.mean = table[:5], table[5]
+        self._one = table[:5, 0].tolist() if table.shape[1] == 1 else None  # floats are faster
+        self._is_delayed = bool(table[4].any())
 
     def log_laplace(self, which: Indices, s: Array) -> Array:
-        n, d, q, drift, delay = self._parameters[:, which, None]
+        n, d, q, drift, delay = self._one or self._parameters[:, which, None]
         t = 2 * q * s
         one_plus_phi = 2 - d
         w = np.sqrt(one_plus_phi**2 + 4 * t) + 1e-150  # w = 0 is a removable singularity
@@ -57,22 +62,23 @@ class Ar1Squares(AnalyticLaw):
     @cached_property
     def abscissa(self) -> Array:
         """From the first zero of the n-th power's denominator, which lies at an imaginary w."""
-        n, d, q, _, delay = self._parameters
+        n, d, q, _, delay = self._one or self._parameters
         one_plus_phi = 2 - d
         # With w = i d tan(angle), it solves 2 n angle + arg(along + w) = pi.
-        many = np.maximum(n, 2)
+        tan, atan2, largest = _ON_FLOATS if self._one else _ON_ARRAYS
+        many = n + (n == 1)  # one increment has its own formula
         angle = math.pi / (2 * many + 1)
         for _ in range(20):
-            tangent = np.tan(angle)
+            tangent = tan(angle)
             across = d * tangent
             along = one_plus_phi - delay * (one_plus_phi**2 + across**2) / 2
             turn = (along + delay * across**2) / (along**2 + across**2) * d * (1 + tangent**2)
-            step = (2 * many * angle + np.arctan2(across, along) - math.pi) / (2 * many + turn)
+            step = (2 * many * angle + atan2(across, along) - math.pi) / (2 * many + turn)
             angle = angle - step
-            if (abs(step) * d < 1e-7 * angle).all():
+            if largest(abs(step) * d / angle) < 1e-7:
                 break
-        t = -(one_plus_phi**2 + (d * np.tan(angle)) ** 2) / 4
-        return np.where(n == 1, -1 / (1 + d * delay), t) / (2 * q)
+        t = -(one_plus_phi**2 + (d * tan(angle)) ** 2) / 4
+        return np.array(((n > 1) * t - (n == 1) / (1 + d * delay)) / (2 * q), ndmin=1)
 
     def density_at_zero(self, which: Indices) -> Array:
         return density_at_zero(self, which, self._parameters[0, which])

@@ -71,6 +71,8 @@ def over_laws(
 
     Elements with the same model and sampling, such as a ladder of strikes, share one law.
     """
+    if not common_shape(model.numbers + sampling.numbers):
+        return _over_one_law(model, sampling, query, values)
 
     def compute(part: Model, terms: Sampling, *rest: Array) -> Array:
         first, which = distinct_rows([*part.numbers, *terms.numbers])
@@ -81,3 +83,16 @@ def over_laws(
     return over_samplings(
         model, sampling, compute, *values, keys=lambda part, terms, *_: part.law_groups(terms)
     )
+
+
+def _over_one_law(
+    model: Model, sampling: Sampling, query: Callable[..., Array], values: tuple[Floats, ...]
+) -> Floats:
+    with np.errstate(all="ignore"):
+        law = model.single_law(sampling)
+    shape, vectors = flatten(values)
+
+    def compute(rows: Indices) -> Array:
+        return query(law, np.zeros(len(rows), np.intp), *(vector[rows] for vector in vectors))
+
+    return fill(shape, chunks(np.arange(len(vectors[0])), _ROWS_AT_ONCE), compute)

@@ -24,8 +24,11 @@ def rv_pdf(
     """The density of realized variance at `x`, per variance point."""
     sampling = checked_contract(model, maturity, periods, returns, law)
     x, scale = checks.number("x", x), POINTS / sampling.maturity
-    density = over_laws(model, sampling, lambda law, which, x: law.pdf(which, x), x / scale)
-    return finite_density(density / scale, x)
+
+    def query(law: Law, which: Indices, x: Array, scale: Array) -> Array:
+        return law.pdf(which, x / scale) / scale
+
+    return finite_density(over_laws(model, sampling, query, x, scale), x)
 
 
 def finite_density(density: Floats, x: Floats) -> Floats:
@@ -61,9 +64,12 @@ def _tail(
     model: Model, maturity: Floats, periods: Floats, x: Floats, returns: str, law: str, upper: bool
 ) -> Floats:
     sampling = checked_contract(model, maturity, periods, returns, law)
-    level = checks.number("x", x) / (POINTS / sampling.maturity)
-    tail = over_laws(model, sampling, lambda law, which, x: law.tail(which, x, upper), level)
-    return accurate(tail, "probability")
+    x, scale = checks.number("x", x), POINTS / sampling.maturity
+
+    def query(law: Law, which: Indices, x: Array, scale: Array) -> Array:
+        return law.tail(which, x / scale, upper)
+
+    return accurate(over_laws(model, sampling, query, x, scale), "probability")
 
 
 def rv_quantile(

@@ -55,8 +55,8 @@ class Column:
                 label_numbers.append(known.setdefault((label, len(values)), len(known)))
                 numbers.extend(values)
         self.labels = list(known)
-        self.label_numbers = np.array(label_numbers, np.intp)
-        self._offsets, self._numbers = np.array(offsets, np.intp), np.frombuffer(numbers)
+        self.label_numbers = np.asarray(label_numbers, np.intp)
+        self._offsets, self._numbers = np.asarray(offsets, np.intp), np.frombuffer(numbers)
 
     def _read(self, cell: Cell) -> Reading | str:
         """The reading of a cell, or its error text."""

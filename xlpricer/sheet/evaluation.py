@@ -77,6 +77,7 @@ class _Call:
         for elements in chunks(np.arange(self.size), BATCH):
             for batch in self._batches(self._readable(elements)):
                 self._compute(batch)
+        self.columns.clear()  # lowers the peak memory of a million-row call
         if self.result is Result.VALUE:
             width = self.shape[1]
             return [self.cells[first : first + width] for first in range(0, self.size, width)]

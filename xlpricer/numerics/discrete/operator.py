@@ -15,6 +15,7 @@ from xlpricer.limits import checkpoint
 from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.discrete.diffusion import Diffusion
 from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
+from xlpricer.numerics.discrete.matrices import applied_power, exponential
 from xlpricer.numerics.discrete.panels import density_weights, panel_nodes
 
 _MOST_OPERATOR_ENTRIES = 2**23
@@ -37,10 +38,10 @@ class OperatorTransform:
         self._generator = generator * diffusion.step
         self._linear = (at.covariance[:, None] * first + np.diag(at.return_drift)) * diffusion.step
         self._quadratic = np.diag(at.return_variance / 2) * diffusion.step
-        self._transition = _conserving(_expm(self._generator))
+        self._transition = _conserving(exponential(self._generator))
         self._start = grid.interpolation(diffusion.start)
         if diffusion.delay:
-            self._start = self._start @ _conserving(_expm(generator * diffusion.delay))
+            self._start = self._start @ _conserving(exponential(generator * diffusion.delay))
         self._core = diffusion.return_range(resolution.reach + 1)
         narrowest = 8 / (self._core[1] - self._core[0])
         self._edges = [0.0, min(narrowest, diffusion.widest_panel)]
@@ -69,7 +70,7 @@ class OperatorTransform:
             period = period.reshape(degree + 1, len(rows), size, size)
             if kernel.less_one:
                 period[0] += self._transition
-            result[rows] = _applied_power(period, self.diffusion.count)[..., 0] @ self._start
+            result[rows] = applied_power(period, self.diffusion.count)[..., 0] @ self._start
         return result
 
     def _panels_up_to(self, frequency: float) -> tuple[Array, Array]:
@@ -87,7 +88,7 @@ class OperatorTransform:
             raise TooFineError
         low, high = self._edges[-2:]
         u = panel_nodes(low, high, self._panel_size)[:, None, None]
-        matrices = _expm(self._generator + 1j * u * self._linear - u**2 * self._quadratic)
+        matrices = exponential(self._generator + 1j * u * self._linear - u**2 * self._quadratic)
         flat = matrices.reshape(len(u), 1, -1)
         self._panels.append(np.concatenate([flat.real, -flat.imag], axis=1).reshape(2 * len(u), -1))
         self._edges.append(high + min(high, self.diffusion.widest_panel))
@@ -110,33 +111,6 @@ class OperatorTransform:
         return total * spacing
 
 
-def _expm(matrices: Array) -> Array:
-    from scipy.linalg import expm
-
-    return expm(matrices)
-
-
 def _conserving(transition: Array) -> Array:
     """Rows that sum to 1 exactly, since any leak is multiplied by the number of periods."""
     return transition + np.diag(1 - transition.sum(axis=1))
-
-
-def _applied_power(series: Array, count: int) -> Array:
-    """The last Taylor coefficient of (matrix series)^count applied to a vector of ones."""
-    vector = np.zeros((*series.shape[:-1], 1), series.dtype)
-    vector[0] = 1
-    while count > 4:  # the last few squarings cost more than they save
-        if count & 1:
-            vector = _product(series, vector)
-        series, count = _product(series, series), count >> 1
-    for _ in range(count):
-        vector = _product(series, vector)
-    return vector[-1]
-
-
-def _product(left: Array, right: Array) -> Array:
-    """Of two power series with matrix coefficients, truncated."""
-    result = left[0] @ right
-    for degree in range(1, len(left)):
-        result[degree:] += left[degree] @ right[:-degree]
-    return result

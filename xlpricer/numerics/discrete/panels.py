@@ -12,8 +12,7 @@ import numpy as np
 
 from xlpricer.arrays import Array
 
-_RECURRENCE_ABOVE = 20.0
-_FINE_NODES, _FINE_WEIGHTS = (part[18:] for part in np.polynomial.legendre.leggauss(36))
+_SERIES_TERMS = 20
 
 
 @cache
@@ -22,29 +21,26 @@ def gauss(size: int) -> tuple[Array, Array]:
 
 
 @cache
-def _tables(size: int) -> tuple[Array, Array, Array]:
-    """Legendre coefficients of the Lagrange polynomials, and the quadrature for j_k."""
+def _tables(size: int) -> tuple[Array, Array]:
+    """What turns j_0, j_1, ... into the Lagrange polynomials' transforms, and their series."""
     nodes, weights = gauss(size)
-    degree = np.arange(size)
-    lagrange = (
-        np.polynomial.legendre.legvander(nodes, size - 1).T * weights * (degree[:, None] + 0.5)
-    )
-    fine = np.polynomial.legendre.legvander(_FINE_NODES, size - 1) * _FINE_WEIGHTS[:, None]
-    fine *= (-1.0) ** (degree // 2)
-    return (
-        np.ascontiguousarray(2 * (-1j) ** degree[:, None] * lagrange),
-        fine[:, ::2],
-        fine[:, 1::2],
-    )
+    degree = np.arange(size)[:, None]
+    lagrange = np.polynomial.legendre.legvander(nodes, size - 1).T * weights * (degree + 0.5)
+    series = np.zeros((2 * _SERIES_TERMS, size))
+    for k in range(size):
+        for m in range(_SERIES_TERMS - k // 2):
+            odd_factorial = math.prod(range(1, 2 * (k + m) + 2, 2))
+            series[k + 2 * m, k] = (-0.5) ** m / (math.factorial(m) * odd_factorial)
+    return np.ascontiguousarray(2 * (-1j) ** degree * lagrange), series
 
 
 def _spherical_bessels(x: Array, size: int) -> Array:
-    """j_0 to j_(size - 1). The upward recurrence is stable only for x above the degree."""
-    _, even, odd = _tables(size)
+    """j_0 to j_(size - 1). The upward recurrence is unstable for x far below the degree."""
     values = np.empty((len(x), size))
-    near = abs(x) < _RECURRENCE_ABOVE
-    angles = x[near, None] * _FINE_NODES
-    values[near, ::2], values[near, 1::2] = np.cos(angles) @ even, np.sin(angles) @ odd
+    near = abs(x) < size / 3
+    values[near] = (
+        np.polynomial.polynomial.polyvander(x[near], 2 * _SERIES_TERMS - 1) @ _tables(size)[1]
+    )
     if not near.all():
         far = x[~near]
         columns = [np.cos(far) / far, np.sin(far) / far]

@@ -1,6 +1,7 @@
 """Roots and moments of a law of mean 1, from its transform on the positive real axis."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from xlpricer.numerics.discrete.bromwich import Transform
 _STEP = (
     0.5  # in log s; the integrands are analytic within pi / 2, so the error is exp(-pi^2 / step)
 )
-_BLOCK = 8
-_FIRST, _LAST = -14.0, 26.0
+# The transform takes s of similar size together, and all those below 1 need the same frequencies.
+_BLOCKS = [np.exp(np.arange(*ends, _STEP)) for ends in pairwise([-15, *range(0, 29, 4)])]
 
 
 class RealAxis:
@@ -22,15 +23,14 @@ class RealAxis:
     def _up_to(self, degree: int, power: float, tolerance: float) -> tuple[Array, Array]:
         """Nodes and samples, out to where s^power times the sample is negligible."""
         nodes, samples = [], []
-        for block in range(int((_LAST - _FIRST) / (_STEP * _BLOCK))):
-            s = np.exp(_FIRST + _STEP * (block * _BLOCK + np.arange(_BLOCK)))
+        for block, s in enumerate(_BLOCKS):
             if (degree, block) not in self._samples:
                 self._samples[degree, block] = self.transform(s, degree) * math.factorial(degree)
             nodes.append(s)
             samples.append(self._samples[degree, block])
             if s[-1] > 1 and not abs(samples[-1][-1]) * s[-1] ** power > tolerance:
                 return np.concatenate(nodes), np.concatenate(samples)
-        return nodes[0], np.full(_BLOCK, np.nan)
+        return nodes[0], nodes[0] * np.nan
 
     def root_mean(self, shift: Array, tolerance: float) -> Array:
         """E[sqrt(shift + X)], by the formula that `AnalyticLaw.root_mean` uses."""

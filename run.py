@@ -27,18 +27,23 @@ TASKS = {
     ],
     "bench": [[PYTHON, "-m", "benchmarks"]],
 }
+NEEDS = {
+    "package": ["."],
+    "test": [".[test]"],
+    "lint": [".[lint]"],
+    "bench": [".", "--requirement", "benchmarks/requirements.txt"],
+}
 
 
-def prepare(extra: str) -> None:
-    """Install the package with `extra`, unless that was done for this very pyproject.toml."""
-    stamp = ENVIRONMENT / f"installed-{extra or 'package'}"
+def prepare(task: str) -> None:
+    """Install what `task` needs, unless that was done for this very pyproject.toml."""
+    stamp = ENVIRONMENT / f"installed-{task}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if stamp.is_file() and stamp.read_text() == wanted:
         return
     print(f"Setting up {ENVIRONMENT}; this happens once.", file=sys.stderr)
     venv.create(ENVIRONMENT, with_pip=True)
-    target = f".[{extra}]" if extra else "."
-    install = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", target]
+    install = [PYTHON, "-m", "pip", "install", "--quiet", "--editable", *NEEDS[task]]
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed: see pip's message above, and check your network.")
     stamp.write_text(wanted)
@@ -48,7 +53,7 @@ def main(words: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an older Python meets first
         sys.exit("xlpricer needs Python 3.11 or later.")
     if not words or words[0] not in TASKS:
-        prepare("")
+        prepare("package")
         return subprocess.call([PYTHON, "-m", "xlpricer", *words])
     prepare(words[0])
     return max(subprocess.call([*command, *words[1:]], cwd=ROOT) for command in TASKS[words[0]])

@@ -16,10 +16,9 @@ from xlpricer.market.calendars import calendars, return_count, schedule
 from xlpricer.market.calibration import calibrate, calibration_report, calibration_residuals
 from xlpricer.market.curves import discount_factor
 from xlpricer.market.fits import fit_futures, fit_futures_report, fit_variance, fit_variance_report
-from xlpricer.market.prices import PriceSeries, read_prices
+from xlpricer.market.prices import read_prices
 from xlpricer.market.realized import realized_moment, realized_variance, realized_volatility
 from xlpricer.market.replication import implied_forward, replicate, replication_weights
-from xlpricer.market.report import Calibration
 from xlpricer.market.sample import sample_prices
 from xlpricer.market.trades import (
     trade_greeks,

@@ -19,8 +19,9 @@ def read_limited(path: str | os.PathLike[str]) -> bytes:
     """The bytes of a file, refused if it is too large as it stands or once unzipped."""
     try:
         with open(path, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size
+            size = os.fstat(file.fileno()).st_size or MAX_FILE_BYTES  # a pipe has no size
+            too_large = size > MAX_FILE_BYTES
+            content = b"" if too_large else file.read(size + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {path} ({reason}): check the path") from error

@@ -5,7 +5,7 @@ from scipy import stats
 import xlpricer as xlp
 from xlpricer import udfs
 
-# Davies' quadratic forms, as the Hail project's tests list them: weights, dof, noncentrality, x, CDF.
+# Davies' cases, as the Hail project's tests list them: weights, dof, noncentrality, x, CDF.
 DAVIES = [
     ([6, 3, 1], [1, 1, 1], 0, 1, 0.054213),
     ([6, 3, 1], [1, 1, 1], 0, 20, 0.876027),

@@ -1,4 +1,4 @@
-"""Discrete sampling under stochastic volatility, and simple returns: 1e-5 of the price at the money."""
+"""Discrete sampling under stochastic volatility, and simple returns: 1e-5 at the money."""
 
 import math
 from dataclasses import replace

@@ -5,6 +5,7 @@ two rays. Stochastic volatility: the printed Riccati solutions, differenced or d
 """
 
 import functools
+from itertools import pairwise
 
 import mpmath as mp
 
@@ -37,7 +38,7 @@ def long_sum(term, count):
     low, high = ends, count - 1 - ends
     total = mp.fsum(term(i) for i in [*range(low), *range(high + 1, count)])
     knots = [low * (mp.mpf(high) / low) ** (mp.mpf(k) / 10) for k in range(11)]
-    for a, b in zip(knots, knots[1:], strict=False):
+    for a, b in pairwise(knots):
         total += (
             (b - a) / 2 * mp.fsum(w * term((a + b + (b - a) * x) / 2) for x, w in gauss(mp.mp.dps))
         )
@@ -47,7 +48,7 @@ def long_sum(term, count):
     for side in ([term(low + i) for i in range(depth)], [term(high - i) for i in range(depth)]):
         for coefficient in gregory[1:]:
             total += coefficient * side[0]
-            side = [b - a for a, b in zip(side, side[1:], strict=False)]
+            side = [b - a for a, b in pairwise(side)]
     return total
 
 

@@ -51,7 +51,7 @@ def swap_cases(model: Model, maturity: float, periods: int, orders=(2, 3, 4, 6))
             value = precise.moment_swap(model, maturity, periods, order, returns)
             if math.isfinite(value):
                 yield (
-                    f"{type(model).__name__}: {'variance' if order == 2 else 'moment'} swap, {returns}",
+                    f"{type(model).__name__}: {'variance' if order == 2 else 'moment'} swaps",
                     lambda o=order, r=returns: xlp.moment_swap(model, maturity, periods, o, r),
                     value,
                 )

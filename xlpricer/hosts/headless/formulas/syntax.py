@@ -54,11 +54,12 @@ def parse(formula: str) -> Expression:
         tokens = formualizer.tokenize(text).tokens()
         formualizer.parse(text)
     except (formualizer.TokenizerError, formualizer.ParserError) as error:
-        raise Refusal(
-            "#NAME?",
-            f"the formula cannot be read ({error}): write it as English Excel does, "
-            "with commas between arguments",
-        ) from None
+        cure = (
+            "close each bracket and double quote"
+            if re.search("Unmatched|string", str(error))
+            else "write it as English Excel does, with commas between arguments"
+        )
+        raise Refusal("#NAME?", f"the formula cannot be read: {cure}") from None
     return _tree(tokens)
 
 

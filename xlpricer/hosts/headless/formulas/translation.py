@@ -242,4 +242,6 @@ def _check_known(name: str) -> None:
         cure = f"did you mean {near[0]}?" if near else "`xlpricer functions` lists them"
         raise Refusal("#NAME?", f"there is no function {name:.60}: {cure}")
     if name in functions.WITHHELD or not engine.knows(name):
+        if f"XLP_{name}" in CATALOGUE:
+            raise Refusal("#NAME?", f"there is no function {name}: did you mean XLP_{name}?")
         raise unsupported(f"the function {name:.60}")

@@ -90,7 +90,7 @@ def test_strikes_may_be_quoted_in_volatility_points():
         (futures(0.8, 0.2) * [365, 1], None, "not days or a date"),
         (futures(0.8, 0.2) * [1, -1], None, "above zero"),
         (futures(0.8, 0.2) * [1, 100], "kappa", "misses a quote"),
-        (futures(0.8, 0.2), "kappa, theta", 'parameters is " theta": use "spot"'),
+        (futures(0.8, 0.2), "kappa, theta", 'parameters is "theta": use "spot"'),
     ],
 )
 def test_futures_refusals(quotes, parameters, reason):
@@ -125,3 +125,10 @@ def test_the_report_explains_a_refusal_and_warns_of_a_poor_fit():
     _, verdict, reasons, _ = udfs.XLP_FIT_FUTURES_REPORT(str(START), quotes.tolist())[0]
     assert verdict == "warning"
     assert "misses a quote" in reasons
+
+
+def test_volatilities_left_in_the_default_units_are_refused():
+    quotes = [[0.25, 21], [0.5, 22], [1, 22.5]]
+    usual, quiet = (udfs.XLP_HESTON(level, 2, level, 0.3, -0.7) for level in (0.04, 0.003))
+    assert 'set units to "volatility"' in udfs.XLP_FIT_VARIANCE(usual, quotes, "var0, theta")
+    assert udfs.XLP_FIT_VARIANCE(quiet, quotes, "var0, theta").startswith("Heston(var0=0.002")

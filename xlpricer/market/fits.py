@@ -137,7 +137,19 @@ def fit_variance_report(
     def fair(at: Model) -> Array:
         return variance_swap(at, maturities, periods, returns) ** (power / 2)
 
-    return _fit(model, parameters, maturities, strikes, fair, power)
+    fit = _fit(model, parameters, maturities, strikes, fair, power)
+    if units == "variance" and _look_like_volatilities(strikes, fair(model)):
+        slip = (
+            f"quotes has strikes such as {show(strikes[0])}, which suit model only as volatility "
+            'points: set units to "volatility", or start from a model nearer these variances'
+        )
+        return dataclasses.replace(fit, problems=[slip, *fit.problems])
+    return fit
+
+
+def _look_like_volatilities(strikes: Array, variances: Array) -> bool:
+    """Far below the starting model's variances, and within a factor of 2 of their roots."""
+    return bool(np.all((5 * strikes < variances) & (abs(np.log2(strikes**2 / variances)) < 2)))
 
 
 def _checked_quotes(quotes: Any, what: str) -> tuple[dict[int, list[Any]], Array, Array]:
@@ -205,7 +217,7 @@ def _checked_names(model: Model, parameters: Any) -> list[str]:
     words = [
         word
         for cell in cells
-        for word in (re.split("[,;]", cell) if isinstance(cell, str) else [cell])
+        for word in (re.split(r"[,;]\s*", cell) if isinstance(cell, str) else [cell])
         if not is_blank(word)
     ]
     names = [checks.keyword("parameters", word, known) for word in words or [None]]

@@ -36,6 +36,35 @@ def test_links_to_the_add_in_are_our_functions(prefix):
     assert values(content) == {"A1": xlpricer.forward(SCHWARTZ, 1)}
 
 
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("LOOKUP(9E+99,B:B)", 60),
+        ("LOOKUP(9E+99,C:C,A:A)", 40),
+        ("LOOKUP(25,A2:A50,B2:B50)", 59),
+        ("LOOKUP(25,A1:B50)", 59),
+        ("LOOKUP(9E+99,A2:D2)", 61),
+        ('LOOKUP("zz",A1:D1,A2:D2)', 61),
+        ("LOOKUP(2,{1,2,3},{7,8,9})", 8),
+        ("SUMPRODUCT(LOOKUP({15,45},A2:A50,B2:B50))", 121),
+        ('LOOKUP(2,1/(C1:C50<>""),C1:C50)', 60),
+        ('IFERROR(LOOKUP(5,A:A,B:B),"none")', "none"),
+        ("INDEX(A:A,MATCH(9E+99,B:B))", 40),
+        ("ISNA(MATCH(60,B2:B5))", True),
+        ("SUMXMY2(A1:A5,C1:C5)", 51**2 + 20**2),
+        ("SUMPRODUCT(A2:A5,C2:C5)", 10 * 61 + 40 * 60),
+        ("SUMPRODUCT(A2:A5,B2:B5)", 6110),
+    ],
+)
+def test_headers_gaps_and_spare_rows_are_stepped_over(formula, expected):
+    cells = {
+        **column("A", ["Day", 10, 20, 30, 40]),
+        **column("B", ["Price", 61, 59, 64, 60]),
+        **column("C", ["Quote", 61, None, "64", 60]),
+    }
+    assert values(book({**cells, "F9": f"={formula}"})) == {"F9": expected}
+
+
 def test_shared_formulas_move_their_relative_references():
     content = book({**NUMBERS, **column("B", ["=0"] * 3)})
     first = f'<f t="shared" ref="B1:B3" si="0">XLP_FORWARD({MODEL},A1+$A$1)</f>'

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from decimal import ROUND_HALF_UP, Context, Decimal
-from itertools import chain, product, repeat
+from itertools import chain, product
 from typing import Any
 
 from xlpricer.hosts.headless import engine
@@ -125,10 +125,38 @@ def _only(values: Values) -> Values:
     return [[Failure("#VALUE!", "xlpricer cannot give OFFSET or INDIRECT an array: use INDEX")]]
 
 
-def _where_valid(keys: Values, values: Values) -> Values:
-    """The values whose keys are not errors, which Excel's LOOKUP steps over."""
-    pairs = zip(chain(*keys), chain(chain(*values), repeat(None)), strict=False)
-    return [[value] for key, value in pairs if not isinstance(key, Failure)] or [[Failure("#N/A")]]
+def _positions(wanted: Values, among: Values) -> Values:
+    """MATCH in ascending order, which steps over blanks, errors and values of another kind."""
+    keys = list(chain(*among)) if 1 in (len(among), len(among[0])) else []
+    return [[_position(value, keys) for value in row] for row in wanted]
+
+
+def _position(wanted: Value, keys: list[Value]) -> Value:
+    if wanted is None or isinstance(wanted, Failure):
+        return wanted or Failure("#N/A")
+    limit = _sortable(wanted)
+    alike = [(place, key) for place, key in enumerate(keys, 1) if type(key) is type(wanted)]
+    within = [_sortable(key) <= limit for _, key in alike]
+    count = sum(within)
+    if not all(within[:count]):  # Excel's answer would depend on where its search happens to look
+        return Failure("#N/A", "a lookup's keys are out of order: sort them, or match exactly")
+    return float(alike[count - 1][0]) if count else Failure("#N/A")
+
+
+def _sortable(value: Value) -> Any:
+    return value.casefold() if isinstance(value, str) else value
+
+
+def _paired(values: Values, others: Values) -> Values:
+    """The values, with 0 wherever either of a pair is a blank, text or a logical value."""
+    if len(values) * len(values[0]) != len(others) * len(others[0]):
+        return [[Failure("#N/A")]]
+    pairs = zip(chain(*values), chain(*others), strict=True)
+    return [[pair[0] if all(map(_counts, pair)) else 0.0] for pair in pairs]
+
+
+def _counts(value: Value) -> bool:
+    return isinstance(value, float | Failure)
 
 
 HELPERS: dict[str, Callable[..., Values]] = {
@@ -136,5 +164,7 @@ HELPERS: dict[str, Callable[..., Values]] = {
     engine.AS_TEXT: lambda values: [list(map(as_text, row)) for row in values],
     engine.ROUNDED: _rounded,
     engine.ONLY: _only,
-    engine.WHERE_VALID: _where_valid,
+    engine.POSITION: _positions,
+    engine.PAIRED: _paired,
+    engine.NUMBERS: lambda values: [[v if _counts(v) else 0.0 for v in row] for row in values],
 }

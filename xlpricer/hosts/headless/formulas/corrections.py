@@ -30,6 +30,10 @@ def operation(terms: list[Term]) -> Term:
 
 
 def built_in(name: str, terms: list[Term]) -> Term:
+    if name == "MATCH" and len(terms) > 1 and [t.text for t in terms[2:]] in ([], ["1"], ["TRUE"]):
+        return _position(terms[0], terms[1])
+    if name == "LOOKUP" and (len(terms) == 3 or (len(terms) == 2 and terms[1].area)):
+        return _lookup(terms)
     terms = _corrected_arguments(name, terms)
     watched = functions.ONE_VALUE_ARGUMENTS.get(name, ())
     over_arrays = any(term.may_be_array for index, term in enumerate(terms) if index in watched)
@@ -42,13 +46,41 @@ def built_in(name: str, terms: list[Term]) -> Term:
     return Term(text, _may_return_array(name, terms))
 
 
+def _position(wanted: Term, keys: Term) -> Term:
+    """The engine's MATCH is quick, but refuses MATCH(9E+99,B:B), which finds the last number."""
+    ours = engine.call(engine.POSITION, wanted.text, keys.text)
+    if wanted.may_be_array or not keys.area:
+        return Term(ours, wanted.may_be_array)
+    return Term(engine.call("IFERROR", engine.call("MATCH", wanted.text, keys.text, "1"), ours))
+
+
+def _lookup(terms: list[Term]) -> Term:
+    """The engine's LOOKUP takes a blank for a match, and so gives 0 on a range with spare rows."""
+    wanted, keys = terms[:2]
+    if len(terms) == 2 and keys.area and 1 not in keys.area.shape:
+        rows, columns = keys.area.shape
+        name = "HLOOKUP" if columns > rows else "VLOOKUP"
+        return built_in(name, [wanted, keys, Term(str(min(rows, columns))), Term("TRUE")])
+    return built_in("INDEX", [terms[-1], _position(wanted, keys)])
+
+
+def _only_numbers(term: Term) -> Term:
+    """In a range, SUMPRODUCT takes text for 0. The engine would read a number from it."""
+    if not term.area:
+        return term
+    clean = f"COUNT({term.text})=COUNTA({term.text})"
+    return Term(engine.call("IF", clean, term.text, engine.call(engine.NUMBERS, term.text)), True)
+
+
 def _corrected_arguments(name: str, terms: list[Term]) -> list[Term]:
     if name in ("CONCATENATE", "CONCAT", "TEXTJOIN"):
         first = 2 if name == "TEXTJOIN" else 0
         return [*terms[:first], *map(_as_text, terms[first:])]
-    if name == "LOOKUP" and len(terms) == 3 and not terms[1].area:  # as in LOOKUP(2,1/(A:A>0),B:B)
-        kept = (engine.call(engine.WHERE_VALID, terms[1].text, term.text) for term in terms[1:])
-        return [terms[0], *(Term(text, True) for text in kept)]
+    if name in ("SUMXMY2", "SUMX2MY2", "SUMX2PY2") and len(terms) == 2:
+        orders = (terms, terms[::-1])
+        return [Term(engine.call(engine.PAIRED, a.text, b.text), True) for a, b in orders]
+    if name == "SUMPRODUCT":
+        return list(map(_only_numbers, terms))
     never = functions.NEVER_ARRAYS.get(name, ())
     return [
         Term(engine.call(engine.ONLY, term.text)) if term.may_be_array and index in never else term

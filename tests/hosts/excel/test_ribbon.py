@@ -94,7 +94,9 @@ def test_repair_names_a_protected_sheet(excel, links):
     assert "the protected sheet Sheet1" in click(excel, "XlpRepairFormulas")
 
 
-def test_opening_a_workbook_repairs_only_what_is_broken(excel, links, addin):
+@pytest.mark.parametrize("linked", [True, False])
+def test_opening_repairs_what_is_broken_or_every_bare_name(excel, links, addin, linked):
+    links += [THEIRS] * linked
     leave_unbound(excel)
     excel.enter("D1", f"=XLP_FORWARD({MODEL},77)")
     excel.provide(Workbook, "IsAddin", lambda book: False)
@@ -103,7 +105,9 @@ def test_opening_a_workbook_repairs_only_what_is_broken(excel, links, addin):
     excel.outside.requests.clear()
     excel.app.interpreter.run("host_WorkbookOpen", [excel.book], module="ThisWorkbook")
     assert_bound(excel)
-    assert not any(77 in request[2] for request in excel.outside.requests)
+    assert excel.read("D1") > 0
+    assert any(77 in request[2] for request in excel.outside.requests) is not linked
+    assert THEIRS not in links
 
 
 @pytest.mark.parametrize("must_be_shown", [False, True])

@@ -132,18 +132,6 @@ class TestThroughCom(Scenarios):
     def excel(self, installed, machine, monkeypatch):
         return SimulatedExcel(installed.addin, machine, monkeypatch)
 
-    def test_restart_gives_a_new_process(self, excel):
-        excel.enter("A1", "=" + BAD_MODEL)
-        assert excel.enter("B1", "=XLP_WHY(A1)").startswith("sigma is 20")
-        excel.run("XlpStopPython")
-        assert excel.enter("B1", "=XLP_WHY(A1)").startswith("No reason is kept")
-        assert excel.enter("A1", "=" + MODEL).startswith("Schwartz(")
-
-    def test_a_server_that_crashed_is_replaced(self, excel):
-        excel.enter("A1", "=" + MODEL)
-        excel.machine.ask("crash")
-        assert excel.enter("A2", "=" + MODEL).startswith("Schwartz(")
-
     def test_the_fallback_udfs_answer_too(self, excel):
         model = excel.enter("A1", "=" + MODEL)
         arguments = [model, ((1.0,), (-1.0,)), 51.0]
@@ -152,6 +140,14 @@ class TestThroughCom(Scenarios):
         )
         assert strike == pytest.approx(7.177715)
         assert error.startswith("#NUM! maturity is -1")
+
+    def test_a_stopped_or_crashed_server_is_replaced(self, excel):
+        """Last in the class, since the others share the first server."""
+        for end in (lambda: excel.run("XlpStopPython"), lambda: excel.machine.ask("crash")):
+            excel.enter("A1", "=" + BAD_MODEL)
+            assert excel.enter("B1", "=XLP_WHY(A1)").startswith("sigma is 20")
+            end()
+            assert excel.enter("B1", "=XLP_WHY(A1)").startswith("No reason is kept")
 
 
 def test_a_folder_outside_the_code_page_is_reached_by_its_short_name(installed):

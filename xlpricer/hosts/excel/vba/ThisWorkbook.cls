@@ -9,13 +9,13 @@ Private Sub Workbook_Open()
     Set host = Application
     XlpRegister
     For Each book In Application.Workbooks
-        XlpRepairBook book, True
+        XlpRepairOnOpen book
     Next book
 End Sub
 
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
     On Error Resume Next
-    If Not Wb.IsAddin Then XlpRepairBook Wb, True
+    If Not Wb.IsAddin Then XlpRepairOnOpen Wb
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)

@@ -8,6 +8,18 @@ Private Const ADDIN_FILE As String = "xlpricer.xlam"
 Private entered As Long
 Private refused As String
 
+' With no link to an add-in the names are bare, and stored values may hide that they are unbound.
+Public Sub XlpRepairOnOpen(ByVal book As Workbook)
+    Dim wasSaved As Boolean
+    wasSaved = book.Saved
+    If AddinLinks(book).Count > 0 Then
+        XlpRepairBook book, True
+    ElseIf MentionsXlp(book) Then
+        XlpRepairBook book, False
+    End If
+    book.Saved = wasSaved
+End Sub
+
 ' Re-enters every XLP_ formula, or only those that show #NAME?, and says what was done.
 Public Function XlpRepairBook(ByVal book As Workbook, ByVal brokenOnly As Boolean) As String
     Dim sheet As Worksheet, links As Long
@@ -29,12 +41,32 @@ Public Function XlpRepairBook(ByVal book As Workbook, ByVal brokenOnly As Boolea
     End If
 End Function
 
-Private Function RepairLinks(ByVal book As Workbook) As Long
-    Dim sources As Variant, source As Variant, changed As Long
+Private Function MentionsXlp(ByVal book As Workbook) As Boolean
+    Dim sheet As Worksheet, found As Range
+    For Each sheet In book.Worksheets
+        Set found = sheet.UsedRange.Find("XLP_", LookIn:=xlFormulas, LookAt:=xlPart, MatchCase:=False)
+        If Not found Is Nothing Then
+            MentionsXlp = True
+            Exit Function
+        End If
+    Next sheet
+End Function
+
+Private Function AddinLinks(ByVal book As Workbook) As Collection
+    Dim sources As Variant, source As Variant, ours As New Collection
     sources = book.LinkSources(xlExcelLinks)
-    If Not IsArray(sources) Then Exit Function
-    For Each source In sources
-        If IsAddinPath(source) And LCase$(source) <> LCase$(ThisWorkbook.FullName) Then
+    If IsArray(sources) Then
+        For Each source In sources
+            If IsAddinPath(source) Then ours.Add source
+        Next source
+    End If
+    Set AddinLinks = ours
+End Function
+
+Private Function RepairLinks(ByVal book As Workbook) As Long
+    Dim source As Variant, changed As Long
+    For Each source In AddinLinks(book)
+        If LCase$(source) <> LCase$(ThisWorkbook.FullName) Then
             If Redirect(book, source) Then changed = changed + 1
         End If
     Next source

@@ -12,7 +12,7 @@
         <group id="xlpFormulas" label="Formulas">
           <button id="xlpExplain" label="Explain error" size="large" imageMso="ErrorChecking"
             onAction="XlpExplainError" supertip="The reason for the selected cell's error, and its cure."/>
-          <button id="xlpRepair" label="Repair formulas" size="large" imageMso="EditLinks"
+          <button id="xlpRepair" label="Repair formulas" size="large" imageMso="FileLinksToFiles"
             onAction="XlpRepairFormulas"
             supertip="Cure #NAME? errors, and links to another user's copy of the add-in."/>
         </group>

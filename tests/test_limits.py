@@ -1,4 +1,4 @@
-"""Past each limit the refusal comes at once: a child process with little memory and time shows it."""
+"""Past each limit the refusal comes at once, in a process with little memory and time."""
 
 import os
 import subprocess

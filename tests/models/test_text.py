@@ -7,15 +7,15 @@ import xlpricer as xlp
 # Format 1. Workbooks hold these spellings, so each must parse for ever.
 STORED = {
     "Schwartz(spot=2, kappa=3, mu=1, sigma=0.05)": xlp.Schwartz(2, 3, 1, 0.05),
-    "Schwartz(spot=1e+20, kappa=1e-06, mu=-0.30000000000000004, sigma=1, rate=-0.01, risk_premium=0.2)": (
-        xlp.Schwartz(1e20, 1e-6, -0.1 - 0.2, 1, -0.01, 0.2)
+    "Schwartz(spot=1e+20, kappa=1e-06, mu=-0.30000000000000004, sigma=1, rate=-0.01)": (
+        xlp.Schwartz(1e20, 1e-6, -0.1 - 0.2, 1, -0.01)
     ),
     "Schwartz(spot=2, kappa=3, mu=1, sigma=0.05, risk_premium=0.2)": xlp.Schwartz(
         2, 3, 1, 0.05, 0, 0.2
     ),
     "SchobelZhu(vol0=0.2, kappa=4, theta=0, sigma=0.1, rho=-1)": xlp.SchobelZhu(0.2, 4, 0, 0.1, -1),
-    "Heston(var0=0.04, kappa=2, theta=0.09, sigma=0.3, rho=0.5, rate=0.03, dividend=0.01, spot=100)": (
-        xlp.Heston(0.04, 2, 0.09, 0.3, 0.5, 0.03, 0.01, 100)
+    "Heston(var0=0.04, kappa=2, theta=0.09, sigma=1, rho=0, rate=0.03, dividend=0.01, spot=9)": (
+        xlp.Heston(0.04, 2, 0.09, 1, 0, 0.03, 0.01, 9)
     ),
     "SchwartzFuture(spot=2, kappa=3, mu=1, sigma=0.3, expiry=1.25, rate=0.04)": (
         xlp.SchwartzFuture(2, 3, 1, 0.3, 1.25, 0.04)

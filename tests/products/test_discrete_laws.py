@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -26,12 +27,36 @@ def assert_ladder(ours, expected):
     assert ours == pytest.approx(expected, abs=1e-5 * expected[0])
 
 
-@pytest.mark.parametrize("model", [HESTON, NO_FELLER, GAUSSIAN, SCHWARTZ], ids=str)
+@pytest.mark.parametrize(
+    ("model", "returns"),
+    [*product([HESTON, NO_FELLER, GAUSSIAN], ["log", "simple"]), (SCHWARTZ, "simple")],
+    ids=str,
+)
 @pytest.mark.parametrize("periods", [4, 252, 2520])
-@pytest.mark.parametrize("returns", ["log", "simple"])
 def test_first_moment_of_the_transform_is_the_variance_strike(model, periods, returns):
     strike = xlp.variance_swap(model, 1, periods, returns)
-    assert xlp.rv_moment(model, 1, periods, 1, returns) == pytest.approx(strike, rel=2e-6)
+    with np.errstate(all="ignore"):
+        moment = law_of(model, 1, periods, returns=returns).numerical_moment(1)
+    assert 1e4 * moment == pytest.approx(strike, rel=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("model", "order"), [(HESTON, 3), (NO_FELLER, 2), (replace(GAUSSIAN, sigma=0.8), 3)], ids=str
+)
+@pytest.mark.parametrize(("periods", "start"), [(4, 0), (252, 0.5)])
+def test_higher_moments_of_the_transform_are_the_exact_polynomial_ones(
+    model, periods, start, order
+):
+    with np.errstate(all="ignore"):
+        law = law_of(model, 1, periods, start)
+        exact = math.exp(law.log_moment(np.zeros(1, int), order)[0])
+        assert law.numerical_moment(order) == pytest.approx(exact, rel=1e-5, abs=0)
+
+
+def test_whole_moments_of_one_return_are_moment_swaps():
+    orders = np.arange(1, 7)
+    swaps = xlp.moment_swap(NO_FELLER, 1, 1, 2 * orders) * 1e4**orders
+    assert xlp.rv_moment(NO_FELLER, 1, 1, orders) == pytest.approx(swaps, rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -152,11 +177,9 @@ def test_agreement_with_simulation(seed):
             *terms, 1.1 * mean**0.5, "call", returns
         ),
     }
-    for (product, strike, kind), price in prices.items():
-        value, error = xlp.monte_carlo(
-            product, *terms, strike, kind, returns, paths=40_000, seed=seed
-        )
-        assert abs(price - value) < 4 * error, product
+    for (name, strike, kind), price in prices.items():
+        value, error = xlp.monte_carlo(name, *terms, strike, kind, returns, paths=40_000, seed=seed)
+        assert abs(price - value) < 4 * error, name
         assert error < 0.05 * price  # or agreement would mean little
 
 

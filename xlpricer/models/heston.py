@@ -46,13 +46,13 @@ class Heston(StochasticVolatility):
     def initial_state(self) -> Floats:
         return self.var0
 
-    def _state_range(self, times: Array, reach: float) -> tuple[float, float]:
+    def state_range(self, times: Array, reach: float) -> tuple[float, float]:
         """The root of a noncentral chi-square has normal tails."""
         root = np.sqrt(self.state_moments(times)[0])
         margin = reach * self.sigma * np.sqrt(reverted_time(self.kappa, times) / 2) + 1e-3 * root
         return max((root - margin).min(), 0.0) ** 2, (root + margin).max() ** 2
 
-    def _stretch(self, variance: float) -> tuple[float, float]:
+    def stretch(self, variance: float) -> tuple[float, float]:
         return -4 * variance, variance / 100  # even in the logarithm of (state + 4 variance)
 
     def state_moments(self, time: Floats) -> tuple[Floats, Floats]:

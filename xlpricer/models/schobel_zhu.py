@@ -40,12 +40,12 @@ class SchobelZhu(StochasticVolatility):
     def initial_state(self) -> Floats:
         return self.vol0
 
-    def _state_range(self, times: Array, reach: float) -> tuple[float, float]:
+    def state_range(self, times: Array, reach: float) -> tuple[float, float]:
         mean, variance = self.state_moments(times)
         margin = reach * np.sqrt(2 * variance) + 1e-3 * mean
         return (mean - margin).min(), (mean + margin).max()
 
-    def _stretch(self, variance: float) -> tuple[float, float]:
+    def stretch(self, variance: float) -> tuple[float, float]:
         return 0.0, 2 * np.sqrt(variance)
 
     def state_moments(self, time: Floats) -> tuple[Floats, Floats]:

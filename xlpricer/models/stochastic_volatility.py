@@ -3,7 +3,6 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -13,13 +12,10 @@ from xlpricer.arrays import Array, Floats, Indices
 from xlpricer.errors import ExplosionError, require
 from xlpricer.models.base import NUMERICAL_NOISE, Model
 from xlpricer.models.sampling import Sampling
+from xlpricer.models.volatility_laws import IntegratedVariance, discrete_law
 from xlpricer.numerics import riccati
-from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.differences import central_moments
-from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion
-from xlpricer.numerics.discrete.operator import OperatorTransform
-from xlpricer.numerics.discrete.refined_law import RefinedLaw
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import shifted_moment
 from xlpricer.numerics.polynomial_process import PolynomialProcess, Term, monomials
@@ -53,11 +49,11 @@ class StochasticVolatility(Model):
     def initial_state(self) -> Floats: ...
 
     @abstractmethod
-    def _state_range(self, times: Array, reach: float) -> tuple[float, float]:
+    def state_range(self, times: Array, reach: float) -> tuple[float, float]:
         """Where the state lies at these times, but for a probability of about exp(-reach^2)."""
 
     @abstractmethod
-    def _stretch(self, variance: float) -> tuple[float, float]:
+    def stretch(self, variance: float) -> tuple[float, float]:
         """The centre and width of the collocation grid, given the average variance."""
 
     @abstractmethod
@@ -77,23 +73,23 @@ class StochasticVolatility(Model):
         spread = noise * -np.expm1(-power * self.kappa * start) / (2 * power * self.kappa)
         return riccati.time_to_reach(noise, power * pull, source, spread)
 
-    def _tilted(self, power: Array) -> tuple[Array, Array]:
+    def tilted(self, power: Array) -> tuple[Array, Array]:
         """The pull and the source that give E[S^power]: Zhang (A.3)."""
         return self.kappa - self.rho * self.sigma * power, power * (power - 1) / 2
 
     def price_moment(self, maturity: Array, power: Array) -> Array:
-        convexity = self.log_transform(*self._tilted(power), maturity, 0 * maturity).real
+        convexity = self.log_transform(*self.tilted(power), maturity, 0 * maturity).real
         growth = np.log(self.spot) + (self.rate - self.dividend) * maturity
         return np.exp(power * growth + convexity)
 
     def explosion_time(self, power: Array) -> Array:
-        return self.time_to_explode(*self._tilted(power), 0.0)
+        return self.time_to_explode(*self.tilted(power), 0.0)
 
     def largest_step(self, periods: Array, power: Array) -> Array:
         """Zhang (2.18), for any power."""
 
         def is_finite(step: Array) -> Array:
-            return step < self.time_to_explode(*self._tilted(power), (periods - 1) * step)
+            return step < self.time_to_explode(*self.tilted(power), (periods - 1) * step)
 
         return last_true(is_finite, np.full(len(power), 1e-100), np.full(len(power), 1e100))
 
@@ -101,7 +97,7 @@ class StochasticVolatility(Model):
         """Refuse a sampling whose last simple return has no moment of this power."""
         powers = np.full(len(sampling.step), float(power))
         last_start = sampling.start + sampling.maturity - sampling.step
-        limit = self.time_to_explode(*self._tilted(powers), last_start)
+        limit = self.time_to_explode(*self.tilted(powers), last_start)
         require(
             sampling.step < limit,
             "periods is {periods}, a step of {step} years, but moment {power} of the last simple "
@@ -121,13 +117,13 @@ class StochasticVolatility(Model):
             """The sum over the periods of E[W^power] - 1, for W = growth over its mean."""
             model, part = self.take(np.s_[rows, None, None]), sampling.take(np.s_[rows, None, None])
             start = part.start + part.step * index
-            exponent = model.log_transform(*model._tilted(powers[..., None]), part.step, start)
+            exponent = model.log_transform(*model.tilted(powers[..., None]), part.step, start)
             return np.expm1(exponent) @ counts
 
         def is_finite(rows: Indices, powers: Array) -> Array:
             model, part = self.take(np.s_[rows, None]), sampling.take(np.s_[rows, None])
             last_start = part.start + part.maturity - part.step
-            return part.step < model.time_to_explode(*model._tilted(powers), last_start)
+            return part.step < model.time_to_explode(*model.tilted(powers), last_start)
 
         central = central_moments(excess_moments, is_finite, sampling.periods, order)
         return shifted_moment((self.rate - self.dividend) * sampling.step, central)
@@ -173,6 +169,16 @@ class StochasticVolatility(Model):
 
         return self._by_polynomials(order, compute)
 
+    def squares_moment(self, sampling: Sampling, order: int) -> Array:
+        """E[(sum of squared log returns)^order]. Vectors, with `periods` all equal."""
+
+        def compute(process: PolynomialProcess, rows: Indices) -> Array:
+            part = sampling.take(rows)
+            polynomial = process.moment_of_squares(part.step, int(part.periods[0]))
+            return process.value(polynomial, self.initial_state[rows], part.start)
+
+        return self._by_polynomials(2 * order, compute)
+
     def law_groups(self, sampling: Sampling) -> Array:
         if sampling.continuous:
             return ((self.sigma == 0) | (self.quadratic_variation(sampling) == 0)).astype(float)
@@ -183,85 +189,7 @@ class StochasticVolatility(Model):
 
     def variance_law(self, sampling: Sampling) -> Law:
         if not sampling.continuous:
-            return self._discrete_law(sampling)
+            return discrete_law(self.take(np.s_[:1]), sampling.take(np.s_[:1]))
         if self.law_groups(sampling)[0]:
             return PointLaw(self.quadratic_variation(sampling))
         return IntegratedVariance(self, sampling)
-
-    def _discrete_law(self, sampling: Sampling) -> Law:
-        simple = sampling.returns == "simple"
-        mean = (self.simple_return_moments if simple else self.log_return_moments)(sampling, 2)
-        model, terms = self.take(0), sampling.take(0)
-        variance = model.quadratic_variation(terms) / terms.maturity
-        if variance == 0:
-            return PointLaw(mean)
-        times = (terms.start + terms.maturity) * np.linspace(0, 1, 41) ** 2
-        carry = (model.rate - model.dividend) * terms.step
-        diffusion = Diffusion(
-            model._coefficients,
-            model.initial_state,
-            terms.start,
-            terms.step,
-            int(terms.periods),
-            simple,
-            carry,
-            partial(model._state_range, times),
-            model._return_range(terms, variance, carry),
-            *model._stretch(variance),
-            least_state=0.0 if self.STATE_POWER == 1 else -np.inf,
-        )
-
-        def check_moment(order: float) -> None:
-            if simple and order > 1:
-                self.check_return_moment(sampling, 2 * order)
-
-        return RefinedLaw(
-            partial(OperatorTransform, diffusion), mean[0], diffusion.count, check_moment
-        )
-
-    def _coefficients(self, state: Array) -> Coefficients:
-        variance = state**self.STATE_POWER
-        noise = self.sigma**2 * state ** (2 - self.STATE_POWER)
-        drift = self.kappa * (self.theta - state)
-        return Coefficients(drift, noise, -variance / 2, variance, self.rho * self.sigma * state)
-
-    def _return_range(
-        self, sampling: Sampling, variance: float, carry: float
-    ) -> Callable[[float], tuple[float, float]]:
-        """Chernoff's bound on every period's log return."""
-        powers = np.geomspace(1e-3, 100, 80) / np.sqrt(variance * sampling.step)
-        tilted = self._tilted(np.array([-powers, powers])[..., None])
-        starts = sampling.start + np.linspace(0, sampling.maturity - sampling.step, 5)
-        exponents = self.log_transform(*tilted, sampling.step, starts).real
-        finite = sampling.step < self.time_to_explode(*tilted, starts)
-        exponents = np.where(finite, exponents, np.inf).max(axis=2) + np.log(sampling.periods)
-
-        def return_range(reach: float) -> tuple[float, float]:
-            down, up = np.fmin.reduce((exponents + reach**2) / powers, axis=1)
-            return carry - down, carry + up
-
-        return return_range
-
-
-class IntegratedVariance(AnalyticLaw):
-    """The continuous limit of the sum of squared returns."""
-
-    def __init__(self, model: StochasticVolatility, sampling: Sampling) -> None:
-        self.model, self.sampling = model, sampling
-        self.mean = model.quadratic_variation(sampling)
-
-    @cached_property
-    def abscissa(self) -> Array:
-        model, sampling = self.model, self.sampling
-
-        def is_finite(source: Array) -> Array:
-            return sampling.maturity < model.time_to_explode(model.kappa, source, sampling.start)
-
-        return -last_true(is_finite, 1e-30 / self.mean, 1e100 / self.mean)
-
-    def log_laplace(self, which: Indices, s: Array) -> Array:
-        model, sampling = (
-            self.model.take(np.s_[which, None]),
-            self.sampling.take(np.s_[which, None]),
-        )
-        return model.log_transform(model.kappa, -s, sampling.maturity, sampling.start)

@@ -9,6 +9,7 @@ import numpy as np
 
 from xlpricer.arrays import Array
 from xlpricer.limits import checkpoint
+from xlpricer.numerics.matrices import applied_power
 
 _EXTRA_TERMS = 19  # of the Taylor series, beyond the longest chain of off-diagonal entries
 
@@ -74,6 +75,20 @@ class PolynomialProcess:
                 total = block + power @ total
             block, power, count = block + power @ block, power @ power, count >> 1
         return total[..., 0]
+
+    def moment_of_squares(self, step: Array, count: int) -> Array:
+        """E[(sum of the squared increments of x)^(order / 2)], as a polynomial in the starting v.
+
+        It is a Taylor coefficient of the `count`-th power of p -> E[exp(t x^2) p(v)].
+        """
+        flow = self._flow(self._generator, step, np.eye(len(self.basis)))[:, : self.v_size]
+        degree = max(i for i, _ in self.basis) // 2
+        series = np.zeros((degree + 1, len(step), self.v_size, self.v_size))
+        for (i, j), position in self.basis.items():
+            if i % 2 == 0:
+                series[i // 2, :, :, j] = flow[:, :, position] / math.factorial(i // 2)
+        one = np.eye(self.v_size)[:, :1]
+        return applied_power(series, count, one)[..., 0] * math.factorial(degree)
 
     def value(self, polynomial: Array, v: Array, delay: Array) -> Array:
         """The expectation of a polynomial in v after `delay`."""

@@ -15,8 +15,8 @@ from xlpricer.limits import checkpoint
 from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.discrete.diffusion import Diffusion
 from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
-from xlpricer.numerics.discrete.matrices import applied_power, exponential
 from xlpricer.numerics.discrete.panels import density_weights, panel_nodes
+from xlpricer.numerics.matrices import applied_power, exponential
 
 _MOST_OPERATOR_ENTRIES = 2**23
 _ENTRIES_AT_ONCE = 2**18
@@ -70,7 +70,7 @@ class OperatorTransform:
             period = period.reshape(degree + 1, len(rows), size, size)
             if kernel.less_one:
                 period[0] += self._transition
-            result[rows] = applied_power(period, self.diffusion.count)[..., 0] @ self._start
+            result[rows] = applied_power(period, self.diffusion.count, 1.0)[..., 0] @ self._start
         return result
 
     def _panels_up_to(self, frequency: float) -> tuple[Array, Array]:

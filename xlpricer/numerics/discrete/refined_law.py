@@ -72,10 +72,10 @@ class RefinedLaw(Law):
         transform_at: Callable[[Resolution], Transform],
         mean: float,
         count: int,
-        check_moment: Callable[[float], None] = lambda order: None,
+        exact_moment: Callable[[float], float | None] = lambda order: None,
     ) -> None:
         self.mean, self._count = np.array([mean]), count
-        self._transform_at, self._check_moment = transform_at, check_moment
+        self._transform_at, self._exact_moment = transform_at, exact_moment
         self._levels: dict[Resolution, _Level] = {}
 
     def _refined(
@@ -185,13 +185,16 @@ class RefinedLaw(Law):
             raise LimitError(
                 f"order is {show(order)}: give at most {HIGHEST_ORDER} for this model and returns"
             )
-        self._check_moment(order)
+        exact = self._exact_moment(order)
+        moment = self.numerical_moment(order) if exact is None else exact
+        return np.full(len(which), np.log(moment))
 
+    def numerical_moment(self, order: float) -> float:
         def query(level: _Level, _: Indices) -> Array:
             return np.array([[level.real_axis.moment(order, _INNER * TOLERANCE)]])
 
         moment = self._refined(query, 1, TOLERANCE / 2, relative=True, degree=math.ceil(order))
-        return np.full(len(which), np.log(moment) + order * np.log(self.mean))
+        return float(moment[0] * self.mean[0] ** order)
 
 
 def _without_noise(values: Array, tolerance: float) -> Array:

@@ -34,10 +34,10 @@ def exponential(matrices: Array) -> Array:
     return result
 
 
-def applied_power(series: Array, count: int) -> Array:
-    """The last Taylor coefficient of (matrix series)^count applied to a vector of ones."""
+def applied_power(series: Array, count: int, start: Array | float) -> Array:
+    """The last Taylor coefficient of (matrix series)^count applied to the column `start`."""
     vector = np.zeros((*series.shape[:-1], 1), series.dtype)
-    vector[0] = 1
+    vector[0] = start
     while count > 4:  # the last few squarings cost more than they save
         if count & 1:
             vector = _product(series, vector)

@@ -1,15 +1,18 @@
+import functools
 from datetime import date, datetime
+from unittest import mock
 
 import pytest
 
-from tests.support.templates import Opened, built, recalculated
+from tests.support.templates import Opened, built, named_cells, recalculated
 from xlpricer.market.trades import trade_value
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.templates.book import sample
+from xlpricer.templates.collection import draft_template
 
 pytestmark = pytest.mark.xdist_group("templates")
 
-COUNT = len(sample.TRADES)
+COUNT, FEW_ROWS = len(sample.TRADES), 60
 
 
 @pytest.fixture(scope="module")
@@ -17,14 +20,21 @@ def shipped():
     return Opened(built("book.xlsx"))
 
 
+@functools.cache
+def short_book():
+    """The same formulas on fewer rows, which are far quicker to edit and recalculate."""
+    with mock.patch.object(sample, "ROWS", FEW_ROWS):
+        return draft_template("book.xlsx")
+
+
 def changed(change=None, **inputs):
-    return recalculated(built("book.xlsx"), change, **inputs)
+    return recalculated(short_book(), change, **inputs)
 
 
 def problems(book):
     cells = book.cells("Trades")
     header = next(cell for cell in cells if cell.value == "Problem")
-    found = {row: header.offset(row=row + 1).value for row in range(sample.ROWS)}
+    found = {row: header.offset(row=row + 1).value for row in range(len(book["trade_ids"]))}
     return {row: text for row, text in found.items() if text}
 
 
@@ -46,11 +56,12 @@ def test_values_are_the_python_ones_and_add_up(shipped):
     assert not problems(shipped)
 
 
-def test_a_trade_in_the_last_row_joins_the_total(shipped):
+def test_the_thousandth_trade_joins_the_total(shipped):
     terms = (date(2025, 2, 3), date(2025, 11, 3), 30, -10_000)
     names = ("underlyings", "products", "starts", "ends", "strikes", "notionals")
     entries = zip(names, ("Crude", "variance_swap", *terms), strict=True)
-    book = changed(**{f"trade_{name}": {-1: value} for name, value in entries})
+    thousandth = {f"trade_{name}": {999: value} for name, value in entries}
+    book = recalculated(built("book.xlsx"), **thousandth)
     assert book["total_value"] == pytest.approx(shipped["total_value"] + crude_swap(book, *terms))
 
 
@@ -96,8 +107,18 @@ def test_a_bad_trade_spoils_its_own_underlyings_total_alone(shipped):
 
 def test_a_trade_below_the_table_spoils_the_total():
     def append(book):
-        book["Trades"].append([None, "T201", "Crude"])
+        book["Trades"]["B500"] = "T99"
 
     book = changed(append)
     assert book["total_value"] == "#N/A"
-    assert "holds 200 trades" in book.text("Trades")
+    assert f"holds {FEW_ROWS} trades" in book.text("Trades")
+
+
+@pytest.mark.parametrize("name", ["fixings", "zero_curve", "holidays"])
+def test_market_data_below_its_range_is_not_left_out(name):
+    def append(book):
+        named_cells(book, name)[-1].offset(row=1).value = 45000
+
+    book = changed(append)
+    assert book["total_value"].startswith("#")
+    assert "Keep to 2,000 days" in problems(book)[0]

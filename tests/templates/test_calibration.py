@@ -73,7 +73,7 @@ def test_a_negative_price_is_named_with_its_row():
     assert book.column("Fit", "Forward price")[0].startswith("#")
 
 
-@pytest.mark.parametrize("place", ["C5", f"B{CAPACITY + 2}"])
+@pytest.mark.parametrize("place", ["C5", "C500", f"B{CAPACITY + 2}", f"B{CAPACITY + 500}"])
 def test_prices_that_the_fit_would_not_read_stop_it(place):
     book = pasted(WEEKLY, {place: 61.5})
     assert "outside" in status(book)

@@ -29,8 +29,13 @@ _VOLATILITY = "[today],[kappa],[level],[sigma],[rho],rate,0,[spot]"
 _MODEL = picked_model(
     "[model]", "[spot],[kappa],[level],[sigma],rate,[premium]", _VOLATILITY, _VOLATILITY
 )
+_UNREAD = "COUNTA(below_fixings,below_curve,below_holidays)>0"
+_TOO_LONG = (
+    f"Keep to {FIXING_ROWS:,} days of fixings, {_CURVE_ROWS} zero rates and {_CURVE_ROWS} holidays."
+)
 _PROBLEM = (
-    'IF(ISERROR([spot]),"It has no column, or no price by then, on Fixings.",XLP_WHY([text]))'
+    f'IF(NOT(ISERROR([text])),"",IF({_UNREAD},"{_TOO_LONG}",'
+    'IF(ISERROR([spot]),"It has no column, or no price by then, on Fixings.",XLP_WHY([text]))))'
 )
 
 
@@ -72,9 +77,10 @@ def _add_underlyings(page: Page) -> None:
 
 
 def _add_models(page: Page, underlyings: dict[str, Area]) -> None:
+    text = f'IF([name]="","",IF({_UNREAD},NA(),{_MODEL}))'
     columns = [
         Column("label", "Underlying", Each('[name]&""'), role="text"),
-        Column("text", "Model text", Each(f'IF([name]="","",{_MODEL})'), role="text", span=7),
+        Column("text", "Model text", Each(text), role="text", span=7),
         Column("problem", "Problem", Each(_PROBLEM), role="problem", span=4),
     ]
     table = add_table(page, columns, UNDERLYING_ROWS, known=underlyings)
@@ -90,11 +96,13 @@ def _add_curve_and_holidays(page: Page) -> None:
         Column("rate", "Zero rate", Inputs((), inputs.RATE), PERCENT),
     ]
     curve = add_table(page, columns, _CURVE_ROWS)
-    page.name_area("zero_curve", curve["years"].through(curve["rate"]))
+    points = curve["years"].through(curve["rate"])
+    page.name_area("zero_curve", points)
+    page.name_area("below_curve", points.beneath())
     page.beside(top)
     page.heading("Further holidays", 4, 5)
     closed = Column("date", "Date", Inputs((), inputs.ANY_DATE, "holidays"), DATE)
-    add_table(page, [closed], _CURVE_ROWS, 4)
+    page.name_area("below_holidays", add_table(page, [closed], _CURVE_ROWS, 4)["date"].beneath())
 
 
 def add_fixings(book: Book) -> None:
@@ -112,5 +120,6 @@ def add_fixings(book: Book) -> None:
     whole = page.area(0, 0, FIXING_ROWS + 1, UNDERLYING_ROWS + 1)
     page.validate(page.area(1, 0, FIXING_ROWS), inputs.ANY_DATE)
     page.name_area("fixings", whole)
+    page.name_area("below_fixings", whole.beneath())
     page.name_area("fixing_dates", whole.columns(0, 1))
     page.name_area("fixing_names", whole.rows(0, 1))

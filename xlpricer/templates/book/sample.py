@@ -7,7 +7,7 @@ import numpy as np
 
 from xlpricer.models.schwartz import Schwartz
 
-ROWS = 200
+ROWS = 1000
 FIRST_FIXING, VALUATION_DATE = date(2025, 1, 2), date(2025, 6, 30)
 # Name, model, calendar, variance or volatility today, kappa, long-run level, sigma, rho.
 UNDERLYINGS = (

@@ -1,6 +1,7 @@
 """The sheet of trades, with each one's value and vega, and the totals."""
 
 from xlpricer.products.options import KINDS
+from xlpricer.products.terms import HIGHEST_CAP, TRADE_PRODUCTS
 from xlpricer.templates.book import sample
 from xlpricer.templates.book.workings import REPORT
 from xlpricer.templates.toolkit import inputs
@@ -11,18 +12,9 @@ from xlpricer.templates.toolkit.styles import CAUTION, DATE, GENERAL, MONEY
 from xlpricer.templates.toolkit.tables import Array, Column, Inputs, add_table, input_columns
 
 WIDTHS = (52, 82, 124, 82, 82, 60, 88, 44, 40, 82, 48, 82, 92, 76, 72, 72, 60, 60, 68, 420)
-PRODUCTS = (
-    "variance_swap",
-    "volatility_swap",
-    "variance_option",
-    "volatility_option",
-    "skewness_swap",
-    "kurtosis_swap",
-    "moment_swap",
-)
 _UNDERLYING = Rule("an underlying from Market", {"validate": "list", "source": "=underlyings"})
 _TERMS, _OPTIONAL = "Terms", "Where they apply"
-_TOTALS_ROWS, _WATCHED_ROWS = 5, 100
+_TOTALS_ROWS = 5
 
 
 def _entry(
@@ -39,13 +31,15 @@ def _entry(
 _ENTRIES = (
     _entry("ids", "Trade", inputs.SHORT_TEXT, role="text"),
     _entry("underlyings", "Underlying", _UNDERLYING, role="text"),
-    _entry("products", "Product", inputs.one_of(*PRODUCTS), role="text"),
+    _entry("products", "Product", inputs.one_of(*TRADE_PRODUCTS), role="text"),
     _entry("starts", "Start", inputs.ANY_DATE, number_format=DATE),
     _entry("ends", "End", inputs.ANY_DATE, number_format=DATE),
     _entry("strikes", "Strike", inputs.ANY_NUMBER),
     _entry("notionals", "Notional", inputs.ANY_NUMBER, number_format=MONEY),
     _entry("kinds", "Kind", inputs.one_of(*KINDS), _OPTIONAL, role="word"),
-    _entry("caps", "Cap", inputs.between(1, 100, ", as a multiple of the strike"), _OPTIONAL),
+    _entry(
+        "caps", "Cap", inputs.between(1, HIGHEST_CAP, ", as a multiple of the strike"), _OPTIONAL
+    ),
     _entry("expiries", "Future's expiry", inputs.ANY_DATE, _OPTIONAL, number_format=DATE),
     _entry("orders", "Order", inputs.whole(1, 20), _OPTIONAL),
     _entry("payments", "Paid on", inputs.ANY_DATE, _OPTIONAL, number_format=DATE),
@@ -65,7 +59,7 @@ def add_trades(page: Page, workings: dict[str, Area]) -> None:
     page.name_area("trade_vegas", table["vega"])
     row = table["ids"].through(table["problem"])
     page.highlight(row, f"ISERROR(${table['value'].cell()})", CAUTION)
-    beyond = page.area(row.bottom + 1, row.left, _WATCHED_ROWS, len(_ENTRIES))
+    beyond = row.columns(0, len(_ENTRIES)).beneath()
     page.beside(top)
     _add_totals(page, table, f"COUNTA({beyond})>0")
 
@@ -92,5 +86,5 @@ def _add_totals(page: Page, table: dict[str, Area], overflow: str) -> None:
     page.skip(-1)
     first = f'MATCH("?*",{table["problem"]},0)'
     problem = f'"Row "&({first}+{table["problem"].top})&": "&INDEX({table["problem"]},{first})'
-    full = f"The book holds {sample.ROWS} trades: move those below its last row to another copy."
+    full = f"The book holds {sample.ROWS:,} trades: move those below its last row to another copy."
     page.live_note(f'IF({overflow},"{full}",IFERROR({problem},""))', "alert")

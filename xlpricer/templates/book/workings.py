@@ -1,6 +1,6 @@
 """The one formula that values the book, and its arguments."""
 
-from xlpricer.templates.book.sample import ROWS
+from xlpricer.templates.book import sample
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.styles import DATE, FADED, FOUR, MONEY, WHOLE
@@ -43,7 +43,7 @@ _PROBLEM = (
 
 
 def add_workings(book: Book) -> dict[str, Area]:
-    widths = (60, 80, 60, 560, 80, 120, *(84,) * 4, *(80,) * len(REPORT), 300, 300)
+    widths = (60, 80, 60, 560, 80, 120, *(84,) * 4, *(100,) * len(REPORT), 300, 300)
     page = book.page("Workings", "Workings: the formula that values every trade", widths)
     page.note(
         "Row by row, the trades as the formula reads them. An empty row of Trades is given a "
@@ -77,7 +77,7 @@ def add_workings(book: Book) -> dict[str, Area]:
         Column("reason", "Reason", Array("XLP_WHY([value])"), role="problem"),
         Column("problem", "Problem", Each(_PROBLEM), role="problem"),
     ]
-    table = add_table(page, columns, ROWS, freeze=0)
+    table = add_table(page, columns, sample.ROWS, freeze=0)
     page.highlight(table["used"].through(table["problem"]), f"NOT(${table['used'].cell()})", FADED)
     return table
 

@@ -14,7 +14,7 @@ from xlpricer.templates.toolkit.styles import DATE, GENERAL
 SIMULATED = "Simulated price"
 MOST_PRICES = 250_000
 _FIRST_SAFE_DAY = datetime.datetime(1900, 3, 1)  # before it, serial numbers are wrong or missing
-_WATCHED_ROWS = 100
+_PRICE = "#,##0.00####"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
     page = book.bare_page("Prices", "The prices that the model is fitted to", (130, 130, 30, 480))
     times, time_format = _times(series)
     dated = series.dates is not None
-    styles = page.styles("input", time_format), page.styles("input")
+    price_format = _PRICE if series.prices.min() >= 1 else GENERAL
+    styles = page.styles("input", time_format), page.styles("input", price_format)
     page.put(0, 0, "Date" if dated else "Number", page.styles("header"))
     page.put(0, 1, SIMULATED if series.simulated else "Price", page.styles("header"))
     for row, cells in enumerate(zip(times, series.prices.tolist(), strict=True), 1):
@@ -50,7 +51,7 @@ def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
     page.sheet.freeze_panes(1, 0)
     page.sheet.repeat_rows(0)
     page.row = len(series) + 1
-    outside = page.area(capacity + 1, 0, _WATCHED_ROWS, 2), page.area(0, 2, _WATCHED_ROWS)
+    outside = page.area(0, 0, capacity + 1, 2).beneath(), page.area(0, 2, capacity + 1)
     return PriceSheet(
         page,
         page.area(1, 0, len(series)),

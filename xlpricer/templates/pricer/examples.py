@@ -1,5 +1,7 @@
 """A working example of every function in the catalogue."""
 
+import math
+
 from xlpricer.hosts.headless import evaluate_formula
 from xlpricer.sheet.catalogue import TOPICS
 from xlpricer.sheet.cells import Cell, Grid
@@ -12,7 +14,6 @@ _MOST_ROWS = 9
 _FEWER_ROWS = {"XLP_CALENDARS": 3}  # the rest vary with the version of the holidays package
 _WIDTHS = (270, 190, *(120,) * 6)
 _RESULT = 2
-_NEGLIGIBLE = 1e-9
 _GIVES_DATES = ("XLP_SCHEDULE",)
 
 
@@ -59,7 +60,7 @@ def _add_result(page: Page, function: Function) -> None:
 def _format(function: Function, cell: Cell) -> str:
     if function.name in _GIVES_DATES:
         return DATE
-    if not isinstance(cell, float) or abs(cell - round(cell)) < _NEGLIGIBLE:
+    if not isinstance(cell, float) or math.isclose(cell, round(cell)):
         return GENERAL
     return SCIENTIFIC if abs(cell) < 0.001 else TWO if abs(cell) > 10_000 else SIX
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
+from xlpricer.sheet.cells import SHEET_ROWS
+
 
 @dataclass(frozen=True)
 class Area:
@@ -40,6 +42,10 @@ class Area:
 
     def columns(self, first: int, count: int) -> "Area":
         return replace(self, left=self.left + first, right=self.left + first + count - 1)
+
+    def beneath(self) -> "Area":
+        """The same columns, from the next row to the foot of the sheet."""
+        return replace(self, top=self.bottom + 1, bottom=SHEET_ROWS - 1)
 
     def through(self, other: "Area") -> "Area":
         """From this area's top left to the other's bottom right."""

@@ -130,7 +130,7 @@ class Page:
 
     def panel(self, formula: str, left: int, rows: int) -> None:
         """Several rows of text that a formula writes, from column `left` to the edge."""
-        style = self.styles("note")
+        style = self.styles("note", valign="top")
         self.sheet.merge_range(self.row, left, self.row + rows - 1, self.last_column, "", style)
         self.formula(self.row, left, formula, style)
         self.row += rows + 1

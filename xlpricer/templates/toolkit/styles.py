@@ -35,7 +35,7 @@ ROLES: dict[str, dict[str, Any]] = {
         "bottom": 2,
         "bottom_color": NAVY,
     },
-    "note": {"font_color": GREY, "text_wrap": True, "valign": "top", "align": "left"},
+    "note": {"font_color": GREY, "text_wrap": True, "align": "left"},
     "remark": CAUTION | {"text_wrap": True, "align": "left", "indent": 1},
     "alert": {"bold": True, "font_color": RED, "text_wrap": True, "align": "left"},
     "header": _BANNER | {"align": "right"},

@@ -18,6 +18,7 @@ _KAPPA_RANGE = (1e-4, 1e3)  # half-lives from millennia to hours
 _KAPPA_STARTS = (0.3, 1.5, 8.0)
 # The uncertainty at which an estimate says nothing. For those in logs it is a factor of e.
 _SCALES = {"var0": 0.1, "theta": 0.3, "vol0": 0.3, "sigma": 0.3, "rate": 0.1, "dividend": 0.1}
+_POLISHING_STEPS, _POLISHING_REACH = 5, 1e-4
 _FAILED = 1e3  # the misfit of parameters at which the model has no price
 
 # The relative error of each quote under a model.
@@ -99,7 +100,27 @@ def solve(model: Model, names: Sequence[str], misfit: Misfit) -> Solution:
             raise ConvergenceError(
                 "the model cannot come near the quotes: check their units, and the model"
             )
-        return _judged(problem, best.x, best.fun, best.jac, best.success)
+        return _judged(problem, *_polished(problem, best.x, best.fun, best.jac), best.success)
+
+
+def _polished(
+    problem: _Problem, x: Array, residuals: Array, jacobian: Array
+) -> tuple[Array, Array, Array]:
+    """Gauss-Newton steps, for the digits that a search cannot see in a sum of squares.
+
+    Without them the eighth digit of a fit depends on the machine's rounding.
+    """
+    for _ in range(_POLISHING_STEPS):
+        if np.minimum(x - problem.low, problem.high - x).min() < 2 * _POLISHING_REACH:
+            break
+        bumps = _POLISHING_REACH * np.eye(len(x))
+        slopes = [problem.residuals(x + bump) - problem.residuals(x - bump) for bump in bumps]
+        smooth = np.array(slopes).T / (2 * _POLISHING_REACH)
+        step = np.linalg.lstsq(smooth, -residuals, rcond=None)[0]
+        if not abs(step).max() < _POLISHING_REACH:
+            break
+        x, residuals, jacobian = x + step, problem.residuals(x + step), smooth
+    return x, residuals, jacobian
 
 
 def _judged(

@@ -25,13 +25,13 @@ def assert_same(found, expected, relative):
 
 
 class Scenarios:
-    def tolerance(self, name):
+    def tolerance(self):
         return 0.0
 
     @pytest.mark.parametrize("name", CATALOGUE)
     def test_function(self, excel, name):
         """Its example; the same from ranges, with blanks for the omitted; and bad input."""
-        function, relative = CATALOGUE[name], self.tolerance(name)
+        function, relative = CATALOGUE[name], self.tolerance()
         expected = evaluate_formula(function.example)
         assert_same(excel.enter("A1", function.example), expected, relative)
         given = next(sent for sent in reversed(excel.outside.requests) if sent[0] == name)[2]

@@ -15,7 +15,6 @@ from tests.hosts.excel.scenarios import BAD_MODEL, MODEL, Scenarios
 from tests.hosts.excel.simulated import SimulatedExcel
 from tests.hosts.excel.wine import PATIENCE, Wine, WineMachine
 from tests.support.hosts import need_program
-from xlpricer.hosts.doctor import trial
 from xlpricer.version import __version__
 
 pytestmark = [pytest.mark.wine, pytest.mark.xdist_group("wine")]
@@ -124,9 +123,8 @@ def machine(installed):
 class TestThroughCom(Scenarios):
     """The installed add-in's VBA, in the interpreter, calling the installed Python."""
 
-    def tolerance(self, name):
-        """Windows has its own exp and log. A fit, which stops on a tolerance, magnifies that."""
-        return trial.RELATIVE if name.startswith("XLP_FIT_") else 1e-7
+    def tolerance(self):
+        return 1e-7  # Windows has its own exp and log
 
     @pytest.fixture
     def excel(self, installed, machine, monkeypatch):

@@ -216,6 +216,12 @@ def test_two_price_columns_need_a_choice(header, tmp_path):
         read_prices(path, column="Zinc")
 
 
+def test_a_price_split_under_a_spare_heading_is_refused(tmp_path):
+    path = save(tmp_path, lines("{d},6{i},0{i},", "Date,Price,Comment"))
+    with pytest.raises(InputError, match="looks like one price that its comma has split"):
+        read_prices(path)
+
+
 def test_series_side_by_side_keep_their_own_dates(tmp_path):
     content = lines("2016-{d:%m-%d},5{i}.5,,{d},{p}", "Date,WTI,,Date,Brent")
     assert_clean(save(tmp_path, content), column="Brent")

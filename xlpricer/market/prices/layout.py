@@ -121,3 +121,12 @@ def _refuse_split_prices(table: Table, rows: list[int], header: int | None, pric
                 "so a comma inside a number may have split it: put such numbers in quotes, "
                 "or save the file with semicolons"
             )
+    # Under a spare heading the row is not too long, but cents such as 05 give the split away.
+    pairs = {row: table.rows[row][price.index : price.index + 2] for row in rows}
+    if all(str(cell).isdigit() for pair in pairs.values() for cell in pair):
+        for row, pair in pairs.items():
+            if len(pair) == 2 and len(pair[1]) > 1 and pair[1].startswith("0"):
+                raise InputError(
+                    f"{table.place(row)} has {','.join(pair)}, which looks like one price that its "
+                    "comma has split: put such numbers in quotes, or remove the column after them"
+                )

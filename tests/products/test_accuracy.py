@@ -53,6 +53,13 @@ def test_the_papers_laws(law, periods):
     assert_nine_digits(sweep.law_cases(model, 1, periods, law, tails=(1e-12, 0.7, 1 - 1e-12)))
 
 
+@pytest.mark.parametrize("name", ["Heston", "SchobelZhu"])
+@pytest.mark.parametrize(("kappa", "sigma"), [(1e-6, 3), (50, 0.005)])
+def test_continuous_stochastic_volatility(name, kappa, sigma):
+    model = MODELS[name](kappa, sigma)
+    assert_nine_digits(sweep.law_cases(model, 0.5, "continuous", tails=(1e-12, 1 - 1e-12)))
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("returns", ["log", "simple"])
 @pytest.mark.parametrize("kappa", [1e-6, 3])

@@ -115,6 +115,18 @@ def test_moments_when_drift_dwarfs_noise():
     assert xlp.rv_moment(model, 1, 1, 2.5) == pytest.approx(expected, rel=1e-11)
 
 
+def test_a_step_long_enough_to_revert_completely():
+    terms = (xlp.Schwartz(50, 50, 4.9, 3), np.linspace(1, 10, 200), 1)
+    assert xlp.volatility_swap(*terms) == pytest.approx(xlp.rv_moment(*terms, 0.5), rel=1e-12)
+
+
+def test_a_law_too_narrow_for_a_float_is_refused():
+    model = xlp.Heston(0.04, 2, 0.04, 1e-9, 0)
+    assert list(xlp.rv_cdf(model, 1, "continuous", [399, 401])) == [0, 1]
+    with pytest.raises(xlp.ConvergenceError):
+        xlp.rv_cdf(model, 1, "continuous", 400)
+
+
 def test_a_ladder_gives_what_single_calls_give():
     model, strikes = xlp.Schwartz(2, 3, 1, 0.05), np.linspace(0, 120, 25)
     singles = [xlp.variance_option(model, 1, 51, strike) for strike in strikes]

@@ -5,6 +5,7 @@ two rays. Stochastic volatility: the printed Riccati solutions, differenced or d
 """
 
 import functools
+from dataclasses import replace
 from itertools import pairwise
 
 import mpmath as mp
@@ -76,7 +77,7 @@ def zhang_cde(model, gamma, tau):
     b = mp.sqrt(a**2 - 4 * sigma**2 * g)
     full, half = mp.exp(b * tau), mp.exp(b * tau / 2)
     below = (a + b) * full - a + b
-    c = -(mp.log(below / (2 * b * half)) + b * tau / 2) / 2
+    c = -(mp.log(below / (2 * b * full)) + b * tau) / 2  # the form whose logarithm never wraps
     c += ((a + b) / 4 + 2 * kappa**2 * theta**2 * g / b**2 + gamma * (rate - dividend)) * tau
     c -= (
         4
@@ -94,7 +95,8 @@ def heston_ab(model, gamma, tau):
     k = kappa - rho * sigma * gamma
     root = mp.sqrt(k**2 - sigma**2 * gamma * (gamma - 1))
     sinh, cosh = mp.sinh(root * tau / 2) / root, mp.cosh(root * tau / 2)
-    a = kappa * theta / sigma**2 * (k * tau - 2 * mp.log(cosh + k * sinh))
+    unwrapped = root * tau + 2 * mp.log((cosh + k * sinh) * mp.exp(-root * tau / 2))
+    a = kappa * theta / sigma**2 * (k * tau - unwrapped)
     return a + gamma * (rate - dividend) * tau, gamma * (gamma - 1) * sinh / (cosh + k * sinh)
 
 
@@ -148,9 +150,31 @@ def moment_swap(model, maturity, periods, order, returns="log"):
         return float(mp.re(long_sum(term, periods) / h**order / maturity))
 
 
-class SchwartzLaw:
-    """Realized variance in points, from its transform in 30 digits."""
+class Law:
+    """Realized variance in points, from `log_laplace` and `mean`."""
 
+    @digits(30)
+    def invert(self, x, kernel, vertex, width, lean=-0.4):
+        """Along a ray from `vertex`, which may be any point that the kernel allows."""
+        direction, total, low, high = mp.mpc(lean, 1), 0, 0, mp.mpf(width) / 2
+        while True:
+            points = [
+                (vertex + direction * (low + high + (high - low) * u) / 2, w) for u, w in gauss(30)
+            ]
+            terms = [w * mp.exp(s * x + self.log_laplace(s)) * kernel(s) for s, w in points]
+            total += mp.fsum(terms) * direction * (high - low) / 2
+            if abs(terms[-1]) * high < 1e-17 * abs(total):
+                return total.imag / mp.pi
+            low, high = high, high * 1.6
+
+    @digits(45)
+    def volatility_swap(self):
+        nodes = [mp.exp(mp.mpf(k) / 4) / self.mean for k in range(-130, 180)]
+        terms = [(mp.exp(self.log_laplace(s)) - mp.exp(-s * self.mean)) / mp.sqrt(s) for s in nodes]
+        return mp.sqrt(self.mean) - mp.fsum(terms) / 4 / (2 * mp.sqrt(mp.pi))
+
+
+class SchwartzLaw(Law):
     def __init__(self, model, maturity, periods, law="exact"):
         self.model, self.periods, self.law = model, periods, law
         with mp.workdps(60):
@@ -187,22 +211,18 @@ class SchwartzLaw:
             2 * self.noise
         )
 
-    @digits(30)
-    def invert(self, x, kernel, vertex, width, lean=-0.4):
-        """Along a ray from `vertex`, which may be any point that the kernel allows."""
-        direction, total, low, high = mp.mpc(lean, 1), 0, 0, mp.mpf(width) / 2
-        while True:
-            points = [
-                (vertex + direction * (low + high + (high - low) * u) / 2, w) for u, w in gauss(30)
-            ]
-            terms = [w * mp.exp(s * x + self.log_laplace(s)) * kernel(s) for s, w in points]
-            total += mp.fsum(terms) * direction * (high - low) / 2
-            if abs(terms[-1]) * high < 1e-17 * abs(total):
-                return total.imag / mp.pi
-            low, high = high, high * 1.6
 
-    @digits(45)
-    def volatility_swap(self):
-        nodes = [mp.exp(mp.mpf(k) / 4) / self.mean for k in range(-100, 150)]
-        terms = [(mp.exp(self.log_laplace(s)) - mp.exp(-s * self.mean)) / mp.sqrt(s) for s in nodes]
-        return mp.sqrt(self.mean) - mp.fsum(terms) / 4 / (2 * mp.sqrt(mp.pi))
+class ContinuousLaw(Law):
+    """Without correlation or carry, E[S^gamma] is the transform at s = gamma (1 - gamma) / 2."""
+
+    def __init__(self, model, maturity):
+        self.model, self.maturity = replace(model, rho=0, rate=0, dividend=0), mp.mpf(maturity)
+        with mp.workdps(90):
+            self.mean = -mp.re(self.log_laplace(mp.mpf(10) ** -25)) * 10**25
+
+    @mp.extradps(40)  # the printed forms cancel as kappa or sigma vanishes
+    def log_laplace(self, s):
+        gamma = (1 + mp.sqrt(1 - 8 * s * POINTS / self.maturity)) / 2
+        first = exact(self.model)[0]
+        solve = heston_ab if isinstance(self.model, Heston) else zhang_cde
+        return sum(c * first**k for k, c in enumerate(solve(self.model, gamma, self.maturity)))

@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import mpmath as mp
 import numpy as np
@@ -57,10 +59,32 @@ def swap_cases(model: Model, maturity: float, periods: int, orders=(2, 3, 4, 6))
                 )
 
 
-def law_cases(model: Model, maturity: float, periods: int, law: str, tails=TAILS) -> Iterator[Case]:
-    reference = precise.SchwartzLaw(model, maturity, periods, law)
+def price_cases(model: Model, maturity: float) -> Iterator[Case]:
+    for power in (-1, 1, 2.5):
+        if maturity < 0.99 * xlp.explosion_time(model, power):
+            with mp.workdps(80):
+                growth = precise.growth_moment(model, power + mp.mpf(10) ** -30, mp.mpf(maturity))
+                value = float(mp.re(growth(0))) * model.spot**power
+            if math.isfinite(value):
+                yield (
+                    "Forwards and price moments",
+                    partial(xlp.price_moment, model, maturity, power),
+                    value,
+                )
+
+
+def law_cases(model: Model, maturity: float, periods, law="exact", tails=TAILS) -> Iterator[Case]:
+    model = replace(model, rate=0)  # the reference options are undiscounted
     terms, scale = (model, maturity, periods), 1e4 / maturity
-    ours = law_of(*terms, law=law)
+    if periods == "continuous":
+        family, reference = (
+            "Continuous stochastic volatility",
+            precise.ContinuousLaw(model, maturity),
+        )
+        ours = law_of(model, maturity, 1, continuous=True)
+    else:
+        family, reference = "Schwartz", precise.SchwartzLaw(*terms, law)
+        ours = law_of(*terms, law=law)
 
     def inverted(x: float, kernel: Callable, power: float = 1.0, lean: float = -0.4) -> float:
         left = np.array([x == 0 or x >= reference.mean])
@@ -72,27 +96,27 @@ def law_cases(model: Model, maturity: float, periods: int, law: str, tails=TAILS
     def call(function: Callable, *rest: object) -> Callable[[], float]:
         return lambda: function(*terms, *rest, law=law)
 
-    yield "Schwartz: volatility swap", call(xlp.volatility_swap), reference.volatility_swap()
+    yield f"{family}: volatility swap", call(xlp.volatility_swap), reference.volatility_swap()
     for order in (0.7, 2.5, 10.0):
         moment = inverted(0, lambda s, p=order: mp.gamma(p + 1) * (-s) ** (-p - 1), order + 1, 0.4)
-        yield "Schwartz: moment of realized variance", call(xlp.rv_moment, order), moment
+        yield f"{family}: moment of realized variance", call(xlp.rv_moment, order), moment
     for probability in tails:
         x = xlp.rv_quantile(*terms, probability, law=law)
         upper = x >= reference.mean
         tail, density = abs(inverted(x, lambda s: 1 / s)), inverted(x, lambda s: 1)
-        yield "Schwartz: density", call(xlp.rv_pdf, x), density
-        yield "Schwartz: tail", call(xlp.rv_survival if upper else xlp.rv_cdf, x), tail
+        yield f"{family}: density", call(xlp.rv_pdf, x), density
+        yield f"{family}: tail", call(xlp.rv_survival if upper else xlp.rv_cdf, x), tail
         miss = tail - (1 - probability) if upper else probability - tail
-        yield "Schwartz: quantile", lambda x=x: x, x + miss / density
+        yield f"{family}: quantile", lambda x=x: x, x + miss / density
         option = inverted(x, lambda s: s**-2)
         kind = "call" if upper else "put"
-        yield "Schwartz: variance option", call(xlp.variance_option, x, kind), option
+        yield f"{family}: variance option", call(xlp.variance_option, x, kind), option
         root = call(xlp.volatility_option, math.sqrt(x), kind)
         if upper:
-            yield "Schwartz: volatility option", root, inverted(x, lambda s, x=x: _root_call(s, x))
-        elif periods >= 100:  # with fewer, this payoff's transform decays too slowly on a ray
+            yield f"{family}: volatility option", root, inverted(x, lambda s, x=x: _root_call(s, x))
+        elif periods != "continuous" and periods >= 100:  # else it decays too slowly on a ray
             yield (
-                "Schwartz: volatility option",
+                f"{family}: volatility option",
                 root,
                 inverted(x, lambda s, x=x: _root_put(s, x), lean=0),
             )
@@ -112,11 +136,13 @@ def sweep(contracts: int, seed: int = 1) -> dict[str, list[tuple[float, str]]]:
     for index in range(contracts):
         for name in ("Schwartz", "Heston", "SchobelZhu"):
             contract = draw.contract(name)
-            cases = [*swap_cases(*contract)]
+            cases = [*swap_cases(*contract), *price_cases(*contract[:2])]
             if name == "Schwartz":
                 law = ("exact", "exact", "constant", "independent")[index % 4]
                 law = "exact" if law == "independent" and contract[2] > 60 else law
                 cases += law_cases(*contract, law)
+            elif index % 3 == 0:
+                cases += law_cases(*contract[:2], "continuous")
             for pricer, ours, value in cases:
                 try:
                     error = abs(ours() / value - 1)

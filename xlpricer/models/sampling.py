@@ -6,11 +6,13 @@ from xlpricer import checks
 from xlpricer.arrays import Floats
 from xlpricer.errors import LimitError, WrongKindError, require, show
 from xlpricer.limits import MAX_MATURITY, MAX_PERIODS
+from xlpricer.numerics.batches import common_shape
 
 RETURNS = ("log", "simple")
 LAWS = ("exact", "independent", "constant")
 CONTINUOUS = "continuous"
 SHORTEST_MATURITY = 1e-8
+SHORTEST_STEP = 1e-10  # below it, odd moments of simple returns lose their ninth digit
 
 
 class Sampling(NamedTuple):
@@ -68,9 +70,18 @@ def checked_sampling(
         raise WrongKindError(
             f'periods is {show(periods)}: give the number of returns, such as 252, or "continuous"'
         )
+    periods = 1.0 if continuous else _checked_periods(periods)
+    common_shape((maturity, periods))
+    require(
+        maturity >= SHORTEST_STEP * periods,
+        "periods is {periods} in a maturity of {maturity} years, under 0.003 seconds each: "
+        'give fewer, or "continuous"',
+        periods=periods,
+        maturity=maturity,
+    )
     return Sampling(
         maturity,
-        1.0 if continuous else _checked_periods(periods),
+        periods,
         checked_years("start", start),
         checks.keyword("returns", returns, RETURNS),
         checks.keyword("law", law, LAWS),

@@ -33,6 +33,7 @@ class Ar1Squares(AnalyticLaw):
         start_variance: Floats,
         mean: Floats,
     ) -> None:
+        reverted = np.minimum(reverted, 1.0)  # rounding above 1 would leave atanh's domain
         drift = first_mean**2 / (2 * noise_variance * reverted)
         delay = reverted * start_variance / noise_variance
         table = np.array([count, reverted, noise_variance, drift, delay, mean]).reshape(6, -1)

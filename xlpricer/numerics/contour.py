@@ -22,6 +22,7 @@ _LONGEST_ARC = 80.0
 _NEGLIGIBLE = 1e-14
 _AGREEMENT = 3e-6  # with twice the step; the error is about its square
 _MOST_CANCELLATION = 1e5
+_SHARPEST_PEAK = 1e7  # beyond this s x, the last bit of x moves the answer's ninth digit
 _HALVINGS = 3
 _EVEN = 2.0 * (np.arange(_BLOCK) % 2 == 0)
 
@@ -49,6 +50,8 @@ def invert(
     opens_right = not x.any()
     multiplier = np.zeros(len(x))
     live = np.flatnonzero(opens_right | ~(log_scale < UNDERFLOW))
+    blurred = abs(point * x)[live] > _SHARPEST_PEAK
+    multiplier[live[blurred]], live = np.nan, live[~blurred]
     for halving in range(_HALVINGS + 1):
         if not len(live):
             break

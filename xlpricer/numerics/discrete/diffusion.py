@@ -51,7 +51,8 @@ class Diffusion:
         ends = np.array(self.state_range(reach))
         margins = np.maximum(outwards * self.coefficients(ends).state_drift, 0) * half_time
         low, high = np.maximum(ends + outwards * margins, self.least_state)
-        grid = Grid(low, high, self.centre, self.width, size)
+        focus = min(1, 36 / size)  # what defeats a coarse grid is structure where variance vanishes
+        grid = Grid(low, high, focus * self.centre, focus * self.width, size)
         at = self.coefficients(grid.nodes)
         drift, noise = at.state_drift, at.state_variance.copy()
         for end in (0, -1):

@@ -154,7 +154,7 @@ class RefinedLaw(Law):
 
     @property
     def _root_tolerance(self) -> float:
-        return TOLERANCE * self._at_the_money / 2.5  # about the same option on the root
+        return TOLERANCE * self._at_the_money / 4  # on the root it is about half as large
 
     def outer_root_option(self, which: Indices, level: Array, shift: Array) -> Array:
         x, shift = level / self.mean, shift / self.mean

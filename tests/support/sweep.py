@@ -62,8 +62,8 @@ def swap_cases(model: Model, maturity: float, periods: int, orders=(2, 3, 4, 6))
 def price_cases(model: Model, maturity: float) -> Iterator[Case]:
     for power in (-1, 1, 2.5):
         if maturity < 0.99 * xlp.explosion_time(model, power):
-            with mp.workdps(80):
-                growth = precise.growth_moment(model, power + mp.mpf(10) ** -30, mp.mpf(maturity))
+            with mp.workdps(200):  # the printed forms are 0 / 0 at a power of exactly 1
+                growth = precise.growth_moment(model, power + mp.mpf(10) ** -90, mp.mpf(maturity))
                 value = float(mp.re(growth(0))) * model.spot**power
             if math.isfinite(value):
                 yield (

@@ -38,7 +38,7 @@ def applied_power(series: Array, count: int, start: Array | float) -> Array:
     """The last Taylor coefficient of (matrix series)^count applied to the column `start`."""
     vector = np.zeros((*series.shape[:-1], 1), series.dtype)
     vector[0] = start
-    while count > 4:  # the last few squarings cost more than they save
+    while count > 16:  # the last few squarings cost more than they save
         if count & 1:
             vector = _product(series, vector)
         series, count = _product(series, series), count >> 1

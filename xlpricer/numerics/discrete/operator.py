@@ -45,7 +45,8 @@ class OperatorTransform:
         self._core = diffusion.return_range(resolution.reach + 1)
         narrowest = 8 / (self._core[1] - self._core[0])
         self._edges = [0.0, min(narrowest, diffusion.widest_panel)]
-        self._panels: list[Array] = []
+        self._panels = 0
+        self._operators = np.empty((0, generator.size))
         self._has_decayed = False
         self._highest = math.inf
         if diffusion.least_deviation:  # the state's own wave numbers shift the Gaussian cut-off
@@ -61,13 +62,7 @@ class OperatorTransform:
         result = np.empty(len(s), s.dtype)
         for rows in chunks(np.arange(len(s)), max(1, _ENTRIES_AT_ONCE // size**2 // (degree + 1))):
             checkpoint()
-            part = weights[:, rows].reshape(-1, len(operators))
-            period = (
-                part.real @ operators + 1j * (part.imag @ operators)
-                if s.dtype.kind == "c"
-                else part @ operators
-            )
-            period = period.reshape(degree + 1, len(rows), size, size)
+            period = _times_real(weights[:, rows], operators).reshape(degree + 1, -1, size, size)
             if kernel.less_one:
                 period[0] += self._transition
             result[rows] = applied_power(period, self.diffusion.count, 1.0)[..., 0] @ self._start
@@ -75,22 +70,24 @@ class OperatorTransform:
 
     def _panels_up_to(self, frequency: float) -> tuple[Array, Array]:
         """Panel edges, and the real and imaginary part of each node's matrix as flat rows."""
-        while self._edges[len(self._panels)] < frequency and not self._has_decayed:
+        while self._edges[self._panels] < frequency and not self._has_decayed:
             self._add_panel()
-        count = min(len(self._panels), int(np.searchsorted(self._edges, frequency)))
-        return np.array(self._edges[: count + 1]), np.concatenate(self._panels[:count])
+        count = min(self._panels, int(np.searchsorted(self._edges, frequency)))
+        return np.array(self._edges[: count + 1]), self._operators[: 2 * self._panel_size * count]
 
     def _add_panel(self) -> None:
         checkpoint()
-        if (
-            len(self._panels) + 1
-        ) * self._panel_size * self._generator.size > _MOST_OPERATOR_ENTRIES:
+        if (self._panels + 1) * self._panel_size * self._generator.size > _MOST_OPERATOR_ENTRIES:
             raise TooFineError
         low, high = self._edges[-2:]
         u = panel_nodes(low, high, self._panel_size)[:, None, None]
         matrices = exponential(self._generator + 1j * u * self._linear - u**2 * self._quadratic)
         flat = matrices.reshape(len(u), 1, -1)
-        self._panels.append(np.concatenate([flat.real, -flat.imag], axis=1).reshape(2 * len(u), -1))
+        rows = np.concatenate([flat.real, -flat.imag], axis=1).reshape(2 * len(u), -1)
+        self._panels += 1
+        # In place, to halve the peak memory. No view of it outlives a call.
+        self._operators.resize((self._panels * len(rows), rows.shape[1]), refcheck=False)
+        self._operators[-len(rows) :] = rows
         self._edges.append(high + min(high, self.diffusion.widest_panel))
         self._has_decayed = abs(matrices[-1].sum(axis=1)).max() < _DECAYED
 
@@ -104,11 +101,17 @@ class OperatorTransform:
         ):
             checkpoint()
             density = density_weights(edges, self._panel_size, returns[rows] - self.diffusion.carry)
-            values, density = kernel.values(returns[rows]), density.view(float)
-            total += values.real @ density
-            if values.dtype.kind == "c":
-                total += 1j * (values.imag @ density)
+            total += _times_real(kernel.values(returns[rows]), density.view(float))
         return total * spacing
+
+
+def _times_real(left: Array, right: Array) -> Array:
+    """left @ right, at half the cost that NumPy pays by making `right` complex."""
+    if left.dtype.kind != "c":
+        return left @ right
+    result = np.empty((*left.shape[:-1], right.shape[1]), complex)
+    result.real, result.imag = np.array([left.real, left.imag]) @ right
+    return result
 
 
 def _conserving(transition: Array) -> Array:

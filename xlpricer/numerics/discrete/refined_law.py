@@ -1,6 +1,5 @@
 """A law whose transform is a discretization, refined until two resolutions agree."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -96,10 +95,12 @@ class RefinedLaw(Law):
             values = np.full((len(live), 1), np.nan)
             # Higher moments live further out in the tails, and magnify interpolation error.
             resolution = Resolution(states, nodes + 2 * min(degree, 3), reach + 0.4 * degree)
-            with contextlib.suppress(TooFineError):
+            try:
                 if resolution not in self._levels:
                     self._levels[resolution] = _Level(self._transform_at(resolution), self.mean[0])
                 values = query(self._levels[resolution], live)
+            except TooFineError:
+                self._levels.pop(resolution, None)  # it has grown to the memory limit
             allowed = tolerance * (abs(values[:, 0]) if relative else 1)
             agreed = abs(values - previous).max(axis=1) <= allowed
             result[live[agreed]] = values[agreed, 0]

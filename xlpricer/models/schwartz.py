@@ -11,7 +11,7 @@ from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling
 from xlpricer.numerics.ar1_squares import Ar1Squares
 from xlpricer.numerics.chisq_sum import ChiSquareSum
-from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion
+from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion, survey_times
 from xlpricer.numerics.discrete.operator import OperatorTransform
 from xlpricer.numerics.elementary import exp, log
 from xlpricer.numerics.law import Law
@@ -50,10 +50,16 @@ class Schwartz(GaussianModel):
     def quadratic_variation(self, sampling: Sampling) -> Floats:
         return self.sigma**2 * sampling.maturity
 
+    def _squared_means_and_first_variance(self, sampling: Sampling) -> tuple[Floats, Floats]:
+        """The means fall geometrically, so the sum of their squares is a closed form."""
+        first_mean, variance = self.return_law(sampling, 0.0)
+        twice = 2 * self.kappa
+        whole, one = reverted_time(twice, sampling.maturity), reverted_time(twice, sampling.step)
+        return first_mean**2 * whole / one, variance
+
     def squared_log_returns(self, sampling: Sampling) -> Floats:
         step, periods, twice = sampling.step, sampling.periods, 2 * self.kappa
-        first_mean, variance = self.return_law(sampling, 0.0)
-        means = first_mean**2 * reverted_time(twice, sampling.maturity) / reverted_time(twice, step)
+        means, variance = self._squared_means_and_first_variance(sampling)
         if sampling.law == "constant":
             return means + periods * variance
         growth = self.sigma**2 * exp(-twice * sampling.start) * sum_over_steps(twice, step, periods)
@@ -78,13 +84,9 @@ class Schwartz(GaussianModel):
             return super().variance_law(sampling)
         if simple:
             return self._simple_law(sampling, partial(OperatorTransform, self._diffusion(sampling)))
-        step, periods, twice = sampling.step, sampling.periods, 2 * self.kappa
-        first_mean, variance = self.return_law(sampling, 0.0)
         if sampling.law == "constant":
-            means = (
-                first_mean**2 * reverted_time(twice, sampling.maturity) / reverted_time(twice, step)
-            )
-            return ChiSquareSum(variance[:, None], periods[:, None], means[:, None])
+            means, variance = self._squared_means_and_first_variance(sampling)
+            return ChiSquareSum(variance[:, None], sampling.periods[:, None], means[:, None])
         return self._exact_law(sampling)
 
     def single_law(self, sampling: Sampling) -> Law:
@@ -106,7 +108,7 @@ class Schwartz(GaussianModel):
         """The first element's dynamics, with the change in log price since today as the state."""
         model, terms = self.take(0), sampling.take(0)
         kappa, variance = model.kappa, model.sigma**2
-        times = (terms.start + terms.maturity) * np.linspace(0, 1, 41) ** 2
+        times = survey_times(terms.start + terms.maturity)
         path = model.initial_drift * reverted_time(kappa, times)
         spread = np.sqrt(2 * model.log_price_variance(times))
         means, variances = model.return_law(terms, np.array([0, terms.periods - 1]))

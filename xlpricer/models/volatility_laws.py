@@ -9,7 +9,7 @@ import numpy as np
 from xlpricer.arrays import Array, Indices
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics.analytic_law import AnalyticLaw
-from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion
+from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion, survey_times
 from xlpricer.numerics.discrete.operator import OperatorTransform
 from xlpricer.numerics.discrete.refined_law import RefinedLaw
 from xlpricer.numerics.law import Law, PointLaw
@@ -67,7 +67,7 @@ def _diffusion(model: "StochasticVolatility", sampling: Sampling) -> Diffusion:
         return Coefficients(drift, noise, -variance / 2, variance, model.rho * model.sigma * state)
 
     variance = model.quadratic_variation(sampling) / sampling.maturity
-    times = (sampling.start + sampling.maturity) * np.linspace(0, 1, 41) ** 2
+    times = survey_times(sampling.start + sampling.maturity)
     carry = (model.rate - model.dividend) * sampling.step
     return Diffusion(
         coefficients,

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.market.dates import to_serials
 from xlpricer.models.base import Model
 from xlpricer.sheet.cells import Cell, Grid
 
 NOT_FINITE = "#NUM! the result is not a finite number: check the inputs for extreme values"
-EXCEL_EPOCH = np.datetime64("1899-12-30")
 _SMALLEST_IN_EXCEL = 2.2250738585072014e-308  # Excel has no subnormal numbers
 
 
@@ -25,7 +25,7 @@ def result_cell(value: Any) -> Cell:
     if isinstance(value, Model):
         return str(value)
     if isinstance(value, datetime.date | np.datetime64):
-        value = (np.array(value, "datetime64[D]") - EXCEL_EPOCH).astype(float)
+        value = to_serials(np.array(value, "datetime64[D]"))
     number = float(value)
     if not math.isfinite(number):
         return NOT_FINITE

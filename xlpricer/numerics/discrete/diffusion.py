@@ -11,6 +11,11 @@ from xlpricer.arrays import Array
 from xlpricer.numerics.discrete.collocation import Grid
 
 
+def survey_times(end: float) -> Array:
+    """When to look for a state's range: densest early, where its spread grows fastest."""
+    return end * np.linspace(0, 1, 41) ** 2
+
+
 class Coefficients(NamedTuple):
     """Instantaneous means and covariances, per year, at each value of the state."""
 

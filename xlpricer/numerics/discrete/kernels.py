@@ -42,8 +42,7 @@ class Kernel:
         reach = np.sqrt(_NEGLIGIBLE / np.maximum(self.s.real, 1e-300))
         if self.simple:
             largest = np.minimum(reach, math.expm1(min(high, 30.0)))
-            stretch = 1 + np.minimum(largest, reach)
-            chirp = 2 * abs(self.s.imag) * np.maximum(largest * stretch, min(-low, 0.25))
+            chirp = 2 * abs(self.s.imag) * np.maximum(largest * (1 + largest), min(-low, 0.25))
             # exp(-s exp(2 r)) is analytic only within pi / 4 of the real axis.
             envelope = 11 * np.sqrt(size) + 45
         else:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from installer import licences, runtime
 from installer.tools import HERE, ROOT, BuildError, run
-from xlpricer.errors import XlpricerError
-from xlpricer.files import replacing, write_whole
+from xlpricer.core.errors import XlpricerError
+from xlpricer.core.files import replacing, write_whole
 from xlpricer.hosts.excel.addin import build_addin
 from xlpricer.hosts.excel.settings import ADDIN_FILE
 from xlpricer.version import __version__

@@ -4,7 +4,15 @@ Each worksheet function `XLP_NAME` is `xlpricer.name` here. Models are frozen da
 their fields and every numeric argument may be arrays, which broadcast.
 """
 
-from xlpricer.errors import (
+from xlpricer.calibration.fits import (
+    fit_futures,
+    fit_futures_report,
+    fit_variance,
+    fit_variance_report,
+)
+from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
+from xlpricer.calibration.sample import sample_prices
+from xlpricer.core.errors import (
     ConvergenceError,
     ExplosionError,
     InputError,
@@ -12,32 +20,11 @@ from xlpricer.errors import (
     NoMethodError,
     XlpricerError,
 )
-from xlpricer.market.calendars import calendars, return_count, schedule
-from xlpricer.market.calibration import calibrate, calibration_report, calibration_residuals
-from xlpricer.market.curves import discount_factor
-from xlpricer.market.fits import fit_futures, fit_futures_report, fit_variance, fit_variance_report
-from xlpricer.market.prices import read_prices
-from xlpricer.market.realized import realized_moment, realized_variance, realized_volatility
-from xlpricer.market.replication import implied_forward, replicate, replication_weights
-from xlpricer.market.sample import sample_prices
-from xlpricer.market.trades import (
-    trade_greeks,
-    trade_report,
-    trade_settlement,
-    trade_value,
-    trade_vega,
-)
-from xlpricer.models.heston import Heston
-from xlpricer.models.parameters import parameter
-from xlpricer.models.schobel_zhu import SchobelZhu
-from xlpricer.models.schwartz import Schwartz
-from xlpricer.models.schwartz_future import SchwartzFuture, schwartz_future
-from xlpricer.models.text import parse_model
-from xlpricer.products.chisq import chisq_sum_cdf, chisq_sum_pdf
-from xlpricer.products.distribution import rv_cdf, rv_moment, rv_pdf, rv_quantile, rv_survival
-from xlpricer.products.greeks import greeks, vega
-from xlpricer.products.options import variance_option, volatility_option
-from xlpricer.products.prices import (
+from xlpricer.engines.chisq import chisq_sum_cdf, chisq_sum_pdf
+from xlpricer.engines.distribution import rv_cdf, rv_moment, rv_pdf, rv_quantile, rv_survival
+from xlpricer.engines.greeks import greeks, vega
+from xlpricer.engines.options import variance_option, volatility_option
+from xlpricer.engines.prices import (
     explosion_time,
     forward,
     largest_step,
@@ -46,7 +33,26 @@ from xlpricer.products.prices import (
     return_mean,
     return_variance,
 )
-from xlpricer.products.series import (
+from xlpricer.engines.simulation.estimates import monte_carlo, monte_carlo_stdev
+from xlpricer.engines.simulation.histogram import monte_carlo_histogram
+from xlpricer.engines.swaps import (
+    kurtosis_swap,
+    moment_swap,
+    skewness_swap,
+    variance_swap,
+    volatility_swap,
+)
+from xlpricer.inputs.prices import read_prices
+from xlpricer.market.calendars import calendars, return_count, schedule
+from xlpricer.market.curves import discount_factor
+from xlpricer.market.replication import implied_forward, replicate, replication_weights
+from xlpricer.models.heston import Heston
+from xlpricer.models.parameters import parameter
+from xlpricer.models.schobel_zhu import SchobelZhu
+from xlpricer.models.schwartz import Schwartz
+from xlpricer.models.schwartz_future import SchwartzFuture, schwartz_future
+from xlpricer.models.text import parse_model
+from xlpricer.papers import (
     constant_moment,
     constant_variance_swap,
     constant_volatility_swap,
@@ -65,7 +71,8 @@ from xlpricer.products.series import (
     laguerre_variance_swap,
     laguerre_volatility_swap,
 )
-from xlpricer.products.settlement import (
+from xlpricer.trades.realized import realized_moment, realized_variance, realized_volatility
+from xlpricer.trades.settlement import (
     forward_variance,
     interpolated_variance,
     settlement,
@@ -73,14 +80,12 @@ from xlpricer.products.settlement import (
     variance_swap_mtm,
     vega_notional,
 )
-from xlpricer.products.simulation import monte_carlo, monte_carlo_stdev
-from xlpricer.products.simulation_histogram import monte_carlo_histogram
-from xlpricer.products.swaps import (
-    kurtosis_swap,
-    moment_swap,
-    skewness_swap,
-    variance_swap,
-    volatility_swap,
+from xlpricer.trades.valuation import (
+    trade_greeks,
+    trade_report,
+    trade_settlement,
+    trade_value,
+    trade_vega,
 )
 from xlpricer.version import __version__
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.templates import Opened, edited
-from xlpricer.market.calibration import calibrate
-from xlpricer.market.sample import sample_prices
+from xlpricer.calibration.price_history import calibrate
+from xlpricer.calibration.sample import sample_prices
 
 pytestmark = pytest.mark.packaging
 

@@ -6,10 +6,10 @@ import shlex
 
 import pytest
 
-from tests.market.prices.saved import PAIRS, lines, save, workbook
+from tests.inputs.prices.saved import PAIRS, lines, save, workbook
+from xlpricer.calibration.price_history import calibrate
 from xlpricer.cli.price_options import add_price_arguments, calibration_from, series_from
-from xlpricer.errors import InputError
-from xlpricer.market.calibration import calibrate
+from xlpricer.core.errors import InputError
 
 EARLY = [(day, price) for day, price in PAIRS if day.day <= 12]
 WHOLE = [(day, round(2 * price)) for day, price in PAIRS]

@@ -8,8 +8,8 @@ import pytest
 
 from tests.support.books import parts
 from tests.support.templates import Opened, edited, recalculated
+from xlpricer.calibration.sample import sample_prices
 from xlpricer.cli import main
-from xlpricer.market.sample import sample_prices
 from xlpricer.models.text import parse_model
 from xlpricer.templates.fitting import prices as price_sheet
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from xlpricer import Heston, SchobelZhu, Schwartz, SchwartzFuture
-from xlpricer.limits import OutOfTimeError, time_budget
+from xlpricer.core.limits import OutOfTimeError, time_budget
+from xlpricer.engines.expectations import mean_volatility, moment_sum
 from xlpricer.models.paths import scheme_for, simulate
 from xlpricer.models.paths.bridge import mode_sums
 from xlpricer.models.sampling import Sampling
-from xlpricer.products.expectations import mean_volatility, moment_sum
 
 SCHWARTZ = Schwartz(2, 3, 1, 0.4)
 MODELS = [

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from xlpricer.errors import require
-from xlpricer.limits import OutOfTimeError, time_budget
+from xlpricer.core.errors import require
+from xlpricer.core.limits import OutOfTimeError, time_budget
 from xlpricer.numerics.derivative import derivative
 
 

@@ -3,9 +3,9 @@ import inspect
 import pytest
 
 from xlpricer import udfs
-from xlpricer.market import calibration
-from xlpricer.market.dates import to_serials
-from xlpricer.market.sample import sample_prices
+from xlpricer.calibration import price_history as calibration
+from xlpricer.calibration.sample import sample_prices
+from xlpricer.inputs.dates import to_serials
 from xlpricer.sheet.cells import SHEET_ROWS
 from xlpricer.sheet.functions.calibration import FUNCTIONS
 

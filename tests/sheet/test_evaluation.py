@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import xlpricer as xlp
-from xlpricer import limits, udfs
+from xlpricer import udfs
+from xlpricer.core import limits
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.evaluation import BATCH, evaluate
 

@@ -1,8 +1,8 @@
 import pytest
 
 from xlpricer import Schwartz, udfs
-from xlpricer.products.greeks import vega
-from xlpricer.products.simulation import monte_carlo
+from xlpricer.engines.greeks import vega
+from xlpricer.engines.simulation.estimates import monte_carlo
 
 MODEL = Schwartz(2, 3, 1, 0.05)
 TEXT = str(MODEL)

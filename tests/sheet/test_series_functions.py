@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import xlpricer as xl
+from xlpricer import papers as series
 from xlpricer import udfs
-from xlpricer.products import series
 from xlpricer.sheet.functions.series import FUNCTIONS
 
 MODEL = xl.Schwartz(2, 3, 1, 0.05)

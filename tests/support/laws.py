@@ -1,5 +1,5 @@
+from xlpricer.core.batches import flatten
 from xlpricer.models.sampling import Sampling
-from xlpricer.numerics.batches import flatten
 
 
 def as_vectors(model, maturity, periods, start=0.0, **words):

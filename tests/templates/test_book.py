@@ -5,10 +5,10 @@ from unittest import mock
 import pytest
 
 from tests.support.templates import Opened, built, named_cells, recalculated
-from xlpricer.market.trades import trade_value
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.templates.book import sample
 from xlpricer.templates.collection import draft_template
+from xlpricer.trades.valuation import trade_value
 
 pytestmark = pytest.mark.xdist_group("templates")
 

@@ -3,10 +3,10 @@ import datetime
 import pytest
 
 from tests.support.templates import Opened, built, recalculated
-from xlpricer.market.calibration import calibrate, calibration_residuals
-from xlpricer.market.sample import sample_prices
+from xlpricer.calibration.price_history import calibrate, calibration_residuals
+from xlpricer.calibration.sample import sample_prices
+from xlpricer.engines.prices import forward
 from xlpricer.models.text import parse_model
-from xlpricer.products.prices import forward
 from xlpricer.templates.calibration import CAPACITY, RESIDUAL_ROWS
 
 pytestmark = pytest.mark.xdist_group("templates")

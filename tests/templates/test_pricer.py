@@ -5,7 +5,7 @@ import pytest
 
 import xlpricer
 from tests.support.templates import Opened, built, recalculated
-from xlpricer.products.greeks import greeks
+from xlpricer.engines.greeks import greeks
 from xlpricer.sheet.catalogue import CATALOGUE
 
 pytestmark = pytest.mark.xdist_group("templates")

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.version import __version__
 
 # Only the chosen command's module is imported, so that each starts quickly.

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from xlpricer.cli.evaluate import cell_text, printable
 from xlpricer.cli.progress import progress
-from xlpricer.errors import InputError
-from xlpricer.files import read_limited, write_whole
+from xlpricer.core.errors import InputError
+from xlpricer.core.files import read_limited, write_whole
 from xlpricer.hosts.headless import Recalculation, recalculate
 from xlpricer.hosts.headless.areas import qualified
 

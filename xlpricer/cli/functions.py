@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from xlpricer.errors import InputError, show
+from xlpricer.core.errors import InputError, show
 from xlpricer.sheet.catalogue import CATALOGUE, TOPICS
 from xlpricer.sheet.declaration import Function, Result
 

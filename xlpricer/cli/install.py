@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from xlpricer.cli.progress import progress
-from xlpricer.files import read_limited
+from xlpricer.core.files import read_limited
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,12 +3,12 @@
 import argparse
 import dataclasses
 
-from xlpricer.market.calibration import fit_series
-from xlpricer.market.caller import Caller
-from xlpricer.market.dates import DATE_ORDERS
-from xlpricer.market.prices import NON_POSITIVE, Options, PriceSeries, read_series
-from xlpricer.market.report import Calibration
-from xlpricer.market.sample import sample_prices
+from xlpricer.calibration.price_history import fit_series
+from xlpricer.calibration.report import Calibration
+from xlpricer.calibration.sample import sample_prices
+from xlpricer.inputs.caller import Caller
+from xlpricer.inputs.dates import DATE_ORDERS
+from xlpricer.inputs.prices import NON_POSITIVE, Options, PriceSeries, read_series
 
 
 def add_price_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,11 +7,11 @@ import os
 import sys
 from pathlib import Path
 
+from xlpricer.calibration.report import Calibration
 from xlpricer.cli.price_options import add_price_arguments, calibration_from
 from xlpricer.cli.progress import progress
-from xlpricer.errors import InputError
-from xlpricer.files import read_limited, write_whole
-from xlpricer.market.report import Calibration
+from xlpricer.core.errors import InputError
+from xlpricer.core.files import read_limited, write_whole
 from xlpricer.templates import quote
 from xlpricer.templates.fitting.term_structure import RETURNS_PER_YEAR, term_structure
 from xlpricer.templates.toolkit.seal import is_untouched

@@ -1,1 +1,1 @@
-"""Market data and what is inferred from it."""
+"""Calendars, curves, fixings and option chains."""

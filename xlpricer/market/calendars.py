@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats, Indices, plain
-from xlpricer.errors import WrongKindError, require, show
-from xlpricer.market.dates import to_serials
-from xlpricer.market.serials import checked_serials, serial_set, to_days
-from xlpricer.numerics.batches import common_shape
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats, Indices, plain
+from xlpricer.core.batches import common_shape
+from xlpricer.core.errors import WrongKindError, require, show
+from xlpricer.inputs.dates import to_serials
+from xlpricer.inputs.serials import checked_serials, serial_set, to_days
 
 WEEKDAYS, EVERY_DAY = "weekdays", "every day"
 _PLAIN_WEEKENDS = {WEEKDAYS: {5, 6}, EVERY_DAY: set()}

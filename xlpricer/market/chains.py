@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.arrays import Array
-from xlpricer.errors import InputError
-from xlpricer.market.tables import number_column, quote_rows, require_rows
+from xlpricer.core.arrays import Array
+from xlpricer.core.errors import InputError
+from xlpricer.inputs.tables import number_column, quote_rows, require_rows
 
 _LAYOUT = "strike, call, put; or strike, call bid, call ask, put bid, put ask"
 _FEWEST_TO_OUTVOTE, _NEAR_THE_MONEY = 3, 5  # strikes

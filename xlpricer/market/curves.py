@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats
-from xlpricer.errors import InputError, require
-from xlpricer.limits import MAX_MATURITY
-from xlpricer.market.serials import checked_serials, column_serials, to_days
-from xlpricer.market.tables import is_number, number_column, quote_rows, require_rows, table_rows
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.batches import fill, flatten, groups
+from xlpricer.core.errors import InputError, require
+from xlpricer.core.limits import MAX_MATURITY
+from xlpricer.inputs.serials import checked_serials, column_serials, to_days
+from xlpricer.inputs.tables import is_number, number_column, quote_rows, require_rows, table_rows
 from xlpricer.models.sampling import checked_years
-from xlpricer.numerics.batches import fill, flatten, groups
 
 DAYS_PER_YEAR = 365.0
 _LAYOUT = "one rate, or two columns: years, tenors or dates, and zero rates"

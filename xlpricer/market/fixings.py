@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Indices
-from xlpricer.errors import InputError, WrongKindError, show
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.errors import InputError, WrongKindError, show
+from xlpricer.inputs.dates import is_blank, to_serials
+from xlpricer.inputs.prices import PriceSeries, read_dated_rows
+from xlpricer.inputs.serials import column_serials, could_be_date, to_days
+from xlpricer.inputs.tables import Rows, is_number, table_rows
 from xlpricer.market.calendars import Calendar
-from xlpricer.market.dates import is_blank, to_serials
-from xlpricer.market.prices import PriceSeries, read_dated_rows
-from xlpricer.market.serials import column_serials, could_be_date, to_days
-from xlpricer.market.tables import Rows, is_number, table_rows
 
 DISRUPTED = "disrupted"
 _LAYOUT = "dates in the first column and prices beside them"

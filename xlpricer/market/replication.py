@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats, Indices
-from xlpricer.errors import InputError, WrongKindError, require
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats, Indices
+from xlpricer.core.batches import common_shape, each_element
+from xlpricer.core.errors import InputError, WrongKindError, require
+from xlpricer.core.units import POINTS
 from xlpricer.market.chains import Chain, checked_chain
 from xlpricer.models.sampling import SHORTEST_MATURITY, checked_years
-from xlpricer.numerics.batches import common_shape, each_element
-from xlpricer.products.expectations import POINTS
-from xlpricer.products.terms import optional_number
 
 METHODS = ("cboe", "demeterfi")
 _LARGEST_BREACH = 0.02  # of the variance: stale prices breach the order of strikes a little
@@ -88,7 +87,11 @@ def _checked_market(maturity: Any, rate: Any, forward: Any) -> tuple[Floats, Flo
         "maturity is {maturity}: give the years until the options expire, such as 0.25",
         maturity=maturity,
     )
-    return maturity, checks.decimal_below("rate", rate, 1.0), optional_number("forward", forward)
+    return (
+        maturity,
+        checks.decimal_below("rate", rate, 1.0),
+        checks.optional_number("forward", forward),
+    )
 
 
 def _replication(

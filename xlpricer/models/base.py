@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats
-from xlpricer.errors import InputError, WrongKindError, require, show
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.batches import common_shape, distinct_rows, flatten
+from xlpricer.core.errors import InputError, WrongKindError, require, show
 from xlpricer.models.sampling import Sampling
-from xlpricer.numerics.batches import common_shape, distinct_rows, flatten
 from xlpricer.numerics.law import Law
 
 MAX_VOLATILITY = 5.0  # anything above is taken for a percentage

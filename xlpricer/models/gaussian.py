@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from xlpricer.arrays import Array, Floats
-from xlpricer.errors import require
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.errors import require
 from xlpricer.models.base import Model
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics.chisq_sum import ChiSquareSum

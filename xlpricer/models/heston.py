@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats
-from xlpricer.errors import require
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.errors import require
 from xlpricer.models.reversion import integral, integral_of_square, reverted_time
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.stochastic_volatility import StochasticVolatility

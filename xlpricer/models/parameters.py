@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from xlpricer import checks
+from xlpricer.core import checks
 from xlpricer.models.base import Model, checked_model
 
 

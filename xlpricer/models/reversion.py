@@ -4,7 +4,7 @@ They are written in functions that stay exact as kappa tends to zero, where the 
 lose every digit.
 """
 
-from xlpricer.arrays import Floats
+from xlpricer.core.arrays import Floats
 from xlpricer.numerics.elementary import decay1, decay2, decay3
 
 

@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from xlpricer import checks
-from xlpricer.arrays import Floats
-from xlpricer.errors import LimitError, WrongKindError, require, show
-from xlpricer.limits import MAX_MATURITY, MAX_PERIODS
-from xlpricer.numerics.batches import common_shape
+from xlpricer.core import checks
+from xlpricer.core.arrays import Floats
+from xlpricer.core.batches import common_shape
+from xlpricer.core.errors import LimitError, WrongKindError, require, show
+from xlpricer.core.limits import MAX_MATURITY, MAX_PERIODS
 
 RETURNS = ("log", "simple")
 LAWS = ("exact", "independent", "constant")

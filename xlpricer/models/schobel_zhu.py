@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.base import MAX_VOLATILITY
 from xlpricer.models.reversion import integral, integral_of_square, reverted_time
 from xlpricer.models.sampling import Sampling

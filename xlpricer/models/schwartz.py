@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from xlpricer.arrays import Array, Floats
+from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.gaussian import GaussianModel
 from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from xlpricer.arrays import Floats
-from xlpricer.errors import WrongKindError, require
+from xlpricer.core.arrays import Floats
+from xlpricer.core.errors import WrongKindError, require
 from xlpricer.models.gaussian import GaussianModel
 from xlpricer.models.reversion import reverted_time
 from xlpricer.models.sampling import Sampling, checked_years

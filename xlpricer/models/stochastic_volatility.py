@@ -7,14 +7,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats, Indices
-from xlpricer.errors import ExplosionError, require
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats, Indices
+from xlpricer.core.batches import chunks
+from xlpricer.core.errors import ExplosionError, require
 from xlpricer.models.base import NUMERICAL_NOISE, Model
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.volatility_laws import IntegratedVariance, discrete_law
 from xlpricer.numerics import riccati
-from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.differences import central_moments
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import shifted_moment

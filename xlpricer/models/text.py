@@ -4,8 +4,8 @@ import dataclasses
 import re
 from typing import Any
 
-from xlpricer.checks import squeeze_word
-from xlpricer.errors import WrongKindError, show
+from xlpricer.core.checks import squeeze_word
+from xlpricer.core.errors import WrongKindError, show
 from xlpricer.models.base import Model
 from xlpricer.models.heston import Heston
 from xlpricer.models.schobel_zhu import SchobelZhu

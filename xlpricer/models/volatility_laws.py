@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
+from xlpricer.core.arrays import Array, Indices
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion, survey_times

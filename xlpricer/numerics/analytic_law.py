@@ -6,8 +6,8 @@ from abc import abstractmethod
 import numpy as np
 from scipy import special
 
-from xlpricer.arrays import Array, Indices
-from xlpricer.numerics.batches import chunks
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.batches import chunks
 from xlpricer.numerics.contour import Factor, invert
 from xlpricer.numerics.law import Law
 from xlpricer.numerics.saddle import crossings

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.arrays import Array, Floats, Indices
+from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.chisq_sum import density_at_zero
 from xlpricer.numerics.elementary import log1p

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.batches import chunks
+from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.analytic_law import AnalyticLaw
-from xlpricer.numerics.batches import chunks
 from xlpricer.numerics.elementary import log1p
 
 _MOST_TERMS_AT_ONCE = 2**17

@@ -11,8 +11,8 @@ from functools import cache
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.saddle import UNDERFLOW, Crossings, Transform, crossings, distinct
 
 _LEAN = math.pi / 8

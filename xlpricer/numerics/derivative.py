@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.arrays import Array, Floats, Indices
-from xlpricer.errors import XlpricerError
-from xlpricer.limits import OutOfTimeError, checkpoint
+from xlpricer.core.arrays import Array, Floats, Indices
+from xlpricer.core.errors import XlpricerError
+from xlpricer.core.limits import OutOfTimeError, checkpoint
 
 # Takes positions in the batch, with repeats, and a point for each.
 Function = Callable[[Indices, Array], Array]

@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
-from xlpricer.limits import checkpoint
-from xlpricer.numerics.batches import chunks
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.batches import chunks
+from xlpricer.core.limits import checkpoint
 
 _TOLERABLE_CANCELLATION = 1e5
 _MOST_CANCELLATION = 1e8

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from xlpricer.arrays import Floats
+from xlpricer.core.arrays import Floats
 
 _SERIES_BELOW = 0.5
 _DECAY2 = tuple((-1) ** k / math.factorial(k + 2) for k in range(14))

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
-from xlpricer.errors import NoMethodError
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.errors import NoMethodError
+from xlpricer.core.limits import checkpoint
 
 
 class Law(ABC):

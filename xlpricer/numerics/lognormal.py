@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 from xlpricer.numerics.elementary import polynomial
 
 

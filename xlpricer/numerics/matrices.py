@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 # Taylor's series to degree 15, as four cubics in A that Horner's rule joins with A^4.
 _TAYLOR = np.array([1 / math.factorial(k) for k in range(16)]).reshape(4, 4)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.arrays import Array
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array
+from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.matrices import applied_power
 
 _EXTRA_TERMS = 19  # of the Taylor series, beyond the longest chain of off-diagonal entries

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 _FEWEST_FOR_CONTROLS = 200  # fitting the slopes biases the mean by about 1 / count
 _ROUNDING = 1e-14

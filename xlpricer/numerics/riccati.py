@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 from xlpricer.numerics.elementary import decay1, decay2, log1p_shortfall, polynomial
 
 _CUBIC = tuple((2 * k + 2) / math.factorial(2 * k + 3) for k in range(11))

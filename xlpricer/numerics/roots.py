@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 
 def last_true(holds: Callable[[Array], Array], low: Array, high: Array) -> Array:

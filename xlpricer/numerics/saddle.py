@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
+from xlpricer.core.arrays import Array, Indices
 
 UNDERFLOW = -800.0
 _HOPELESS = UNDERFLOW - 2 * 600  # a peak that no width or power of s can lift above underflow

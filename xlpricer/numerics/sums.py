@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 DIRECT_UP_TO = 512
 _NODES = 16

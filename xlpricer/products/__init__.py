@@ -1,1 +1,1 @@
-"""Contracts. A product asks a model for moments or a law, never which model it is."""
+"""What contracts observe, and what they pay."""

@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from xlpricer.errors import LimitError, WrongKindError, XlpricerError, show
-from xlpricer.limits import MAX_CELLS
+from xlpricer.core.errors import LimitError, WrongKindError, XlpricerError, show
+from xlpricer.core.limits import MAX_CELLS
 
 Cell: TypeAlias = Any  # a number, text, a boolean, a date or None
 Grid: TypeAlias = list[list[Cell]]

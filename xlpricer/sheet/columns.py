@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.arrays import Indices
-from xlpricer.errors import XlpricerError
+from xlpricer.core.arrays import Indices
+from xlpricer.core.errors import XlpricerError
 from xlpricer.sheet.cells import Cell, Grid, error_text, refuse_error
 from xlpricer.sheet.declaration import Argument
 from xlpricer.sheet.kinds import NUMERIC, Reading, Scalar

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer import limits
-from xlpricer.arrays import Indices
-from xlpricer.errors import LimitError, WrongKindError, XlpricerError
-from xlpricer.numerics.batches import chunks, distinct_rows, groups
+from xlpricer.core import limits
+from xlpricer.core.arrays import Indices
+from xlpricer.core.batches import chunks, distinct_rows, groups
+from xlpricer.core.errors import LimitError, WrongKindError, XlpricerError
 from xlpricer.sheet.cells import Cell, Grid, as_grid, error_text
 from xlpricer.sheet.columns import FAILED, Column
 from xlpricer.sheet.declaration import Function, Result, Table

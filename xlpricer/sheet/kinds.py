@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer import checks
-from xlpricer.arrays import Array, Floats
-from xlpricer.errors import WrongKindError, show
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.errors import WrongKindError, show
 from xlpricer.models.text import read_model_text
 from xlpricer.sheet.cells import Cell, Grid, cell_number, is_blank, refuse_error, without_blank_tail
 

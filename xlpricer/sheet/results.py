@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.market.dates import to_serials
+from xlpricer.inputs.dates import to_serials
 from xlpricer.models.base import Model
 from xlpricer.sheet.cells import Cell, Grid
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.arrays import Floats
-from xlpricer.errors import WrongKindError, XlpricerError, show
+from xlpricer.core.arrays import Floats
+from xlpricer.core.errors import WrongKindError, XlpricerError, show
+from xlpricer.inputs.serials import serial, serial_set
 from xlpricer.market.calendars import calendar_name
 from xlpricer.market.curves import checked_curve
 from xlpricer.market.fixings import checked_fixings, name_text
-from xlpricer.market.serials import serial, serial_set
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid, cell_number, refuse_error, without_blank_tail
 from xlpricer.sheet.kinds import NUMERIC, Reading

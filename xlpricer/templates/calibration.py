@@ -1,7 +1,7 @@
 """Paste prices; see the fit, its residuals and the forward curve."""
 
-from xlpricer.market.dates import DATE_ORDERS
-from xlpricer.market.sample import sample_prices
+from xlpricer.calibration.sample import sample_prices
+from xlpricer.inputs.dates import DATE_ORDERS
 from xlpricer.templates.fitting import fit, term_structure
 from xlpricer.templates.fitting.prices import add_prices
 from xlpricer.templates.toolkit import inputs

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
-from xlpricer.errors import InputError, XlpricerError
-from xlpricer.files import write_whole
+from xlpricer.core.errors import InputError, XlpricerError
+from xlpricer.core.files import write_whole
 from xlpricer.templates import book, bunchak, calibration, chumpong, pricer, zhang
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.seal import is_untouched

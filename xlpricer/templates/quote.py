@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xlpricer.arrays import Array
-from xlpricer.market.prices import PriceSeries
-from xlpricer.market.report import Calibration
+from xlpricer.calibration.report import Calibration
+from xlpricer.core.arrays import Array
+from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates.fitting import fit, term_structure
 from xlpricer.templates.fitting.prices import PriceSheet, add_prices
 from xlpricer.templates.toolkit import inputs

@@ -8,7 +8,7 @@ import sys
 import pythoncom
 from win32com.client import VARIANT
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts.excel import client, settings
 
 state = {}

@@ -13,7 +13,7 @@ import xlwings as xw
 
 from tests.hosts.excel.windows import XLWINGS
 from xlpricer.cli import main
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts import libreoffice
 from xlpricer.hosts.doctor.agreement import agrees
 from xlpricer.hosts.excel import bridge, client, installation, settings

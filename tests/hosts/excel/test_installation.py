@@ -7,7 +7,7 @@ import pytest
 
 from tests.hosts.excel.windows import XLWINGS
 from xlpricer.cli import main
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts import libreoffice
 from xlpricer.hosts.excel import installation, settings
 from xlpricer.hosts.excel.addin import build_addin

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from tests.support.books import SHEET, altered, book, column, parts, zipped
-from xlpricer.errors import InputError, LimitError
+from xlpricer.core.errors import InputError, LimitError
 from xlpricer.hosts.headless import cached_values, recalculate
 from xlpricer.hosts.headless.xlsx import package
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.hosts import need_program
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts import libreoffice
 from xlpricer.hosts.libreoffice import installation, office
 from xlpricer.sheet.catalogue import CATALOGUE

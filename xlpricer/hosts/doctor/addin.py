@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts.doctor import python
 from xlpricer.hosts.doctor.blocking import check_blocking
 from xlpricer.hosts.doctor.findings import REINSTALL, Finding, Status, fault, fine, note

@@ -9,7 +9,7 @@ from typing import Any
 import xlwings as xw
 from openpyxl.utils import coordinate_to_tuple
 
-from xlpricer.files import read_limited
+from xlpricer.core.files import read_limited
 from xlpricer.hosts.doctor import python
 from xlpricer.hosts.doctor.agreement import agrees
 from xlpricer.hosts.doctor.findings import REINSTALL, Finding, fault, fine

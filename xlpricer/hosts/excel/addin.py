@@ -10,10 +10,10 @@ from pathlib import Path
 
 from pyopenvba import ExcelFile
 
+from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.excel import wrappers
 from xlpricer.hosts.excel.settings import ADDIN_FILE
 from xlpricer.hosts.excel.wording import CATEGORY
-from xlpricer.limits import MAX_CELLS
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.version import __version__
 

@@ -3,7 +3,7 @@
 import ctypes
 from typing import Any
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 
 BRIDGE = "xlpricer.hosts.excel.bridge"
 START, STOP = 1, -1

@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 
-from xlpricer.errors import XlpricerError
-from xlpricer.files import write_whole
+from xlpricer.core.errors import XlpricerError
+from xlpricer.core.files import write_whole
 from xlpricer.hosts.excel import registry, settings
 from xlpricer.hosts.excel.addin import build_addin
 from xlpricer.hosts.excel.reference import reference_page

@@ -6,7 +6,7 @@ import site
 import sys
 from pathlib import Path
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts.excel import registry
 
 ADDIN_FILE = "xlpricer.xlam"

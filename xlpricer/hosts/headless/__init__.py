@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from xlpricer.errors import InputError
+from xlpricer.core.errors import InputError
 from xlpricer.hosts.headless.areas import Area, Position, cell_name, qualified
 from xlpricer.hosts.headless.book import (
     NO_SHEET,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import chain, count
 
-from xlpricer.errors import LimitError
+from xlpricer.core.errors import LimitError
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, cell_name
 from xlpricer.hosts.headless.book import (
     MAX_CALCULATED_CELLS,

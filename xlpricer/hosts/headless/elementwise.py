@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from itertools import chain, product
 from typing import Any
 
+from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import Area
 from xlpricer.hosts.headless.book import Failure, Value, Values
@@ -14,7 +15,6 @@ from xlpricer.hosts.headless.formulas.functions import (
     ONE_VALUE_ARGUMENTS,
     SELECTORS,
 )
-from xlpricer.limits import MAX_CELLS
 
 _SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
 _LONGEST_PLAIN_NUMBER = 20

@@ -1,5 +1,6 @@
 """A calculation's results, written into the workbook that they came from."""
 
+from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.headless.areas import Area, Position
 from xlpricer.hosts.headless.book import Entry, Formula, Sheet, Value
 from xlpricer.hosts.headless.calculation import Calculation
@@ -9,7 +10,6 @@ from xlpricer.hosts.headless.xlsx.charts import patch_charts
 from xlpricer.hosts.headless.xlsx.package import Package
 from xlpricer.hosts.headless.xlsx.patching import Change, patch_sheet, stored
 from xlpricer.hosts.headless.xlsx.spill_mark import spill_mark
-from xlpricer.limits import MAX_CELLS
 
 
 def saved_workbook(package: Package, calculation: Calculation) -> bytes:

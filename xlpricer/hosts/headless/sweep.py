@@ -13,7 +13,7 @@ from typing import Any
 
 import formualizer
 
-from xlpricer.errors import InputError
+from xlpricer.core.errors import InputError
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import Area, Position, cell_name, qualified
 from xlpricer.hosts.headless.book import Book, Entry, Failure, Formula, Sheet, Value, Values

@@ -4,8 +4,8 @@ from importlib import resources
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.epoch import uses_dates
-from xlpricer.limits import MAX_CELLS
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.declaration import Function
 

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from importlib import resources
 from pathlib import Path
 
-from xlpricer.files import write_whole
+from xlpricer.core.files import write_whole
 from xlpricer.hosts.libreoffice import basic, office
 from xlpricer.hosts.libreoffice.office import OfficeError
 from xlpricer.sheet.catalogue import CATALOGUE

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 
 START_SECONDS = 180
 

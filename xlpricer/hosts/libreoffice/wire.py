@@ -8,10 +8,10 @@ around a failing call learns it.
 from itertools import count
 from typing import Any, NamedTuple
 
-from xlpricer.errors import LimitError
+from xlpricer.core.errors import LimitError
+from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.headless.areas import Area, Position, qualified
 from xlpricer.hosts.headless.book import Failure, Value
-from xlpricer.limits import MAX_CELLS
 from xlpricer.sheet.cells import Cell, split_error
 
 _NUMBERS = {

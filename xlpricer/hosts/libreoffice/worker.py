@@ -4,7 +4,7 @@ import json
 import sys
 from typing import IO, Any
 
-from xlpricer.errors import XlpricerError
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts.epoch import evaluate_with_epoch
 from xlpricer.hosts.headless.book import Failure, as_cell
 from xlpricer.hosts.libreoffice.tracing import Tracing

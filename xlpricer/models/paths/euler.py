@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from xlpricer.arrays import Array, Floats
-from xlpricer.errors import ConvergenceError
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.errors import ConvergenceError
+from xlpricer.core.limits import checkpoint
 from xlpricer.models.paths.scheme import Scheme
 from xlpricer.models.stochastic_volatility import StochasticVolatility
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.random import Generator
 
-from xlpricer.arrays import Array, Floats
+from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.gaussian import GaussianModel
 from xlpricer.models.paths.scheme import Scheme
 from xlpricer.models.reversion import reverted_time

@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, TypeVar
 
 from numpy.random import Generator
 
-from xlpricer.arrays import Array, Floats
+from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.base import Model
 from xlpricer.models.heston import Heston
 from xlpricer.models.reversion import reverted_time

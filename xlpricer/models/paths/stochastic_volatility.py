@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from xlpricer.arrays import Array, Floats
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.limits import checkpoint
 from xlpricer.models.paths.bridge import mode_sums
 from xlpricer.models.paths.scheme import Scheme
 from xlpricer.models.reversion import reverted_time

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlpricer.arrays import Array
-from xlpricer.errors import InputError
-from xlpricer.limits import checkpoint
+from xlpricer.core.arrays import Array
+from xlpricer.core.errors import InputError
+from xlpricer.core.limits import checkpoint
 from xlpricer.models.base import Model
 from xlpricer.models.gaussian import GaussianModel
 from xlpricer.models.heston import Heston

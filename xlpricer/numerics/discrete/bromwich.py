@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from xlpricer.arrays import Array
-from xlpricer.numerics.batches import chunks, groups
+from xlpricer.core.arrays import Array
+from xlpricer.core.batches import chunks, groups
 from xlpricer.numerics.discrete.panels import gauss
 
 DENSITY, TAIL, OPTION = 0, 1, 2  # the power of 1 / s that gives each

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 from xlpricer.numerics.discrete.collocation import Grid
 
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from xlpricer.arrays import Array
-from xlpricer.limits import checkpoint
-from xlpricer.numerics.batches import chunks
+from xlpricer.core.arrays import Array
+from xlpricer.core.batches import chunks
+from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
 from xlpricer.numerics.discrete.operator import Resolution
 from xlpricer.numerics.elementary import log1p

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 _NEGLIGIBLE = 30.0  # an exponent
 MOST_RETURNS = 2**17

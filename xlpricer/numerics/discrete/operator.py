@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.arrays import Array
-from xlpricer.limits import checkpoint
-from xlpricer.numerics.batches import chunks
+from xlpricer.core.arrays import Array
+from xlpricer.core.batches import chunks
+from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.discrete.diffusion import Diffusion
 from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
 from xlpricer.numerics.discrete.panels import density_weights, panel_nodes

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 
 _SERIES_TERMS = 20
 

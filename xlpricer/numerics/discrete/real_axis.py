@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlpricer.arrays import Array
+from xlpricer.core.arrays import Array
 from xlpricer.numerics.discrete.bromwich import Transform
 
 _STEP = (

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from xlpricer.arrays import Array, Indices
-from xlpricer.errors import ConvergenceError, LimitError, show
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.errors import ConvergenceError, LimitError, show
 from xlpricer.numerics.discrete.bromwich import DENSITY, OPTION, TAIL, Inversion, Transform
 from xlpricer.numerics.discrete.kernels import TooFineError
 from xlpricer.numerics.discrete.operator import Resolution

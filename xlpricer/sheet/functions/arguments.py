@@ -1,7 +1,7 @@
 """Arguments that several worksheet functions share."""
 
+from xlpricer.engines.options import KINDS
 from xlpricer.models.sampling import LAWS, RETURNS
-from xlpricer.products.options import KINDS
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument
 

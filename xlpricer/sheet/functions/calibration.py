@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from xlpricer.errors import WrongKindError, show
-from xlpricer.market.calibration import calibrate, calibration_report, calibration_residuals
-from xlpricer.market.dates import DATE_ORDERS, to_serials
-from xlpricer.market.prices import NON_POSITIVE
+from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
+from xlpricer.core.errors import WrongKindError, show
+from xlpricer.inputs.dates import DATE_ORDERS, to_serials
+from xlpricer.inputs.prices import NON_POSITIVE
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid, PassedInError, split_error, without_blank_tail
 from xlpricer.sheet.declaration import Argument, Function, Result

@@ -1,6 +1,6 @@
 """The distributions of realized variance, of single returns and of chi-square sums."""
 
-from xlpricer.products import chisq, distribution, prices
+from xlpricer.engines import chisq, distribution, prices
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function
 from xlpricer.sheet.functions.arguments import (

@@ -1,6 +1,6 @@
 """Fits to a futures curve and to quoted variance strikes."""
 
-from xlpricer.market import fits
+from xlpricer.calibration import fits
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
 from xlpricer.sheet.functions.arguments import HESTON, RETURNS_KIND

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from xlpricer.errors import XlpricerError
-from xlpricer.limits import OutOfTimeError
-from xlpricer.products import greeks
-from xlpricer.products.registry import named_contract
+from xlpricer.core.errors import XlpricerError
+from xlpricer.core.limits import OutOfTimeError
+from xlpricer.engines import greeks
+from xlpricer.engines.registry import named_contract
 from xlpricer.sheet.cells import error_text
 from xlpricer.sheet.declaration import Function, Result
 from xlpricer.sheet.functions.arguments import LAW, SCHOBEL_ZHU, SCHWARTZ

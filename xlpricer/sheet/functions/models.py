@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.engines import prices
 from xlpricer.models.heston import Heston
 from xlpricer.models.parameters import parameter
 from xlpricer.models.schobel_zhu import SchobelZhu
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.models.schwartz_future import schwartz_future
-from xlpricer.products import prices
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Table
 from xlpricer.sheet.functions.arguments import HESTON, MATURITY, MODEL, SCHOBEL_ZHU, SCHWARTZ

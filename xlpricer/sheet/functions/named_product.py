@@ -1,6 +1,6 @@
 """The arguments of the functions that take a pricer by name."""
 
-from xlpricer.products.registry import PRODUCTS
+from xlpricer.engines.registry import PRODUCTS
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument
 from xlpricer.sheet.functions.arguments import CONTRACT, KIND, RETURNS_KIND

@@ -1,7 +1,5 @@
 """Realized variance from fixings, and the model-free arithmetic of variance swaps."""
 
-from xlpricer.market import realized
-from xlpricer.products import settlement
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function
 from xlpricer.sheet.functions.arguments import KIND, MATURITY, RETURNS_KIND
@@ -14,6 +12,7 @@ from xlpricer.sheet.functions.trades import (
     PRODUCT,
     STRIKE,
 )
+from xlpricer.trades import realized, settlement
 
 _PRICES = Argument(
     "prices", 'Prices, oldest first, or dates and prices. A price may be "disrupted".', PRICE_RANGE

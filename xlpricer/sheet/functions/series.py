@@ -1,8 +1,8 @@
 """The formulas of Bunchak et al. by name. The general pricers give the same prices faster."""
 
-from xlpricer.products import series
-from xlpricer.products.series.dufresne import VEGA_PRODUCTS
-from xlpricer.products.series.laguerre import BOUND_FORMS
+from xlpricer import papers as series
+from xlpricer.papers.dufresne import VEGA_PRODUCTS
+from xlpricer.papers.laguerre import BOUND_FORMS
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function
 from xlpricer.sheet.functions.arguments import KIND, LAW, MATURITY, SCHWARTZ

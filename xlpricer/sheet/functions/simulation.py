@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from xlpricer.engines.simulation import estimates
+from xlpricer.engines.simulation.histogram import DEFAULT_BINS, monte_carlo_histogram
+from xlpricer.engines.simulation.plan import DEFAULT_PATHS, DEFAULT_SEED
 from xlpricer.models.paths import SCHEMES
-from xlpricer.products import simulation
-from xlpricer.products.simulation_histogram import DEFAULT_BINS, monte_carlo_histogram
-from xlpricer.products.simulation_plan import DEFAULT_PATHS, DEFAULT_SEED
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell
 from xlpricer.sheet.declaration import Argument, Function, Result
@@ -43,7 +43,7 @@ _SIMULATION = (*NAMED_PRODUCT, *_SAMPLE, ORDER, *_STEPS)
 _CONTROLS = Argument(
     "controls",
     'Control variates, "on" or "off". They cut the standard error. "euler" uses none.',
-    _Switch(simulation.CONTROLS),
+    _Switch(estimates.CONTROLS),
     "on",
 )
 _BINS = Argument(
@@ -63,7 +63,7 @@ FUNCTIONS = (
         "XLP_MONTE_CARLO",
         "Any pricer's value by simulation, as one row: the value and its standard error.",
         (*_SIMULATION, _CONTROLS),
-        simulation.monte_carlo,
+        estimates.monte_carlo,
         f'=XLP_MONTE_CARLO("variance_option",{SCHWARTZ},1,51,51.7)',
         Result.ROW,
     ),
@@ -71,7 +71,7 @@ FUNCTIONS = (
         "XLP_MONTE_CARLO_STDEV",
         "The standard deviation of one simulated path's payoff, as in Zhang's tables.",
         _SIMULATION,
-        simulation.monte_carlo_stdev,
+        estimates.monte_carlo_stdev,
         f'=XLP_MONTE_CARLO_STDEV("variance_swap",{SCHOBEL_ZHU},1,4,0,"call","simple")',
     ),
     Function(

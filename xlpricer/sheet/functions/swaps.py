@@ -1,6 +1,6 @@
 """Swaps and options that start today."""
 
-from xlpricer.products import options, swaps
+from xlpricer.engines import options, swaps
 from xlpricer.sheet.declaration import Argument, Function
 from xlpricer.sheet.functions.arguments import (
     CONTRACT,

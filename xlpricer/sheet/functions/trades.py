@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
-from xlpricer.errors import require
-from xlpricer.market import calendars, curves, trades
-from xlpricer.products.terms import TRADE_PRODUCTS
+from xlpricer.core.errors import require
+from xlpricer.market import calendars, curves
 from xlpricer.sheet import kinds, trade_kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
 from xlpricer.sheet.functions.arguments import KIND, MATURITY, MODEL, RETURNS_KIND
 from xlpricer.sheet.trade_kinds import DATE
+from xlpricer.trades import valuation
+from xlpricer.trades.terms import TRADE_PRODUCTS
 
 PRODUCT = Argument(
     "product",
@@ -100,7 +101,7 @@ def _with_clear_curve(compute: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _greeks(**named: Any) -> list[tuple[str, float]]:
-    return list(trades.trade_greeks(**named).items())
+    return list(valuation.trade_greeks(**named).items())
 
 
 def _schedule(**named: Any) -> list[list[Any]]:
@@ -116,14 +117,14 @@ FUNCTIONS = (
         "XLP_TRADE_VALUE",
         "The present value of a dated swap or option: new, forward-starting, seasoned or expired.",
         _TRADE,
-        _with_clear_curve(trades.trade_value),
+        _with_clear_curve(valuation.trade_value),
         "=XLP_TRADE_VALUE" + _EXAMPLE,
     ),
     Function(
         "XLP_TRADE_VEGA",
         "The change in a dated trade's value per point of a rise in the model's volatility.",
         _TRADE,
-        _with_clear_curve(trades.trade_vega),
+        _with_clear_curve(valuation.trade_vega),
         "=XLP_TRADE_VEGA" + _EXAMPLE,
     ),
     Function(
@@ -131,7 +132,7 @@ FUNCTIONS = (
         "A row per dated trade: value, vega, realized so far, fair strike, returns elapsed, "
         "returns scheduled and discount factor.",
         _TRADE,
-        _with_clear_curve(trades.trade_report),
+        _with_clear_curve(valuation.trade_report),
         "=XLP_TRADE_REPORT" + _EXAMPLE,
         Result.ROW,
     ),
@@ -163,7 +164,7 @@ FUNCTIONS = (
             PERIODS_PER_YEAR,
             EXPECTED_RETURNS,
         ),
-        trades.trade_settlement,
+        valuation.trade_settlement,
         f'=XLP_TRADE_SETTLEMENT("variance_swap","2024-03-01","2024-03-06",20,100000,{_CLOSES})',
     ),
     Function(

@@ -1,7 +1,6 @@
 """The sheet of trades, with each one's value and vega, and the totals."""
 
-from xlpricer.products.options import KINDS
-from xlpricer.products.terms import HIGHEST_CAP, TRADE_PRODUCTS
+from xlpricer.engines.options import KINDS
 from xlpricer.templates.book import sample
 from xlpricer.templates.book.workings import REPORT
 from xlpricer.templates.toolkit import inputs
@@ -10,6 +9,7 @@ from xlpricer.templates.toolkit.inputs import Output, Rule
 from xlpricer.templates.toolkit.page import Page
 from xlpricer.templates.toolkit.styles import CAUTION, DATE, GENERAL, MONEY
 from xlpricer.templates.toolkit.tables import Array, Column, Inputs, add_table, input_columns
+from xlpricer.trades.terms import HIGHEST_CAP, TRADE_PRODUCTS
 
 WIDTHS = (52, 82, 124, 82, 82, 60, 88, 44, 40, 82, 48, 82, 92, 76, 72, 72, 60, 60, 68, 420)
 _UNDERLYING = Rule("an underlying from Market", {"validate": "list", "source": "=underlyings"})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xlsxwriter.format import Format
 
-from xlpricer.market.report import REPORT_SHAPE
+from xlpricer.calibration.report import REPORT_SHAPE
 from xlpricer.templates.fitting.prices import SIMULATED, PriceSheet
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area

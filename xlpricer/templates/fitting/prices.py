@@ -3,8 +3,8 @@
 import datetime
 from dataclasses import dataclass
 
-from xlpricer.errors import LimitError
-from xlpricer.market.prices import PriceSeries
+from xlpricer.core.errors import LimitError
+from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book

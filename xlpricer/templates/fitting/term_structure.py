@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from xlpricer.engines import prices, swaps
 from xlpricer.models.base import Model
-from xlpricer.products import prices, swaps
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.charts import Axis, Chart, Series

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import dataclass
 from typing import Any
 
-from xlpricer import limits
+from xlpricer.core import limits
 from xlpricer.templates.toolkit.styles import GENERAL, WHOLE
 
 

@@ -6,8 +6,8 @@ import zipfile
 import zlib
 from io import BytesIO
 
-from xlpricer.errors import XlpricerError
-from xlpricer.files import read_limited
+from xlpricer.core.errors import XlpricerError
+from xlpricer.core.files import read_limited
 
 PROPERTY = "xlpricer digest"
 UNSEALED = "unsealed"

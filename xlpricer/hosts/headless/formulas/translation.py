@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, quoted
 from xlpricer.hosts.headless.book import Book, Entry, Formula
@@ -28,7 +29,6 @@ from xlpricer.hosts.headless.formulas.syntax import (
     parse,
     split,
 )
-from xlpricer.limits import MAX_CELLS
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import SHEET_ROWS
 

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import ElementTree
 
-from xlpricer.errors import LimitError
-from xlpricer.limits import MAX_UNZIPPED_BYTES
+from xlpricer.core.errors import LimitError
+from xlpricer.core.limits import MAX_UNZIPPED_BYTES
 
 MAX_TREE_ELEMENTS = 3_000_000  # a tree takes far more memory than its text
 _ENCODING = re.compile(r"""\A(<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")

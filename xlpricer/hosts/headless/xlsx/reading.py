@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from xml.etree.ElementTree import Element, ParseError
 from xml.parsers.expat import ExpatError
 
-from xlpricer.errors import InputError, LimitError, XlpricerError
+from xlpricer.core.errors import InputError, LimitError, XlpricerError
 from xlpricer.hosts.headless.areas import Area, Position, cell_name
 from xlpricer.hosts.headless.book import (
     MAX_BOOK_CELLS,

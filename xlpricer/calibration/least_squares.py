@@ -1,0 +1,166 @@
+"""Fitting some of a model's parameters by least squares, and judging the result."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlpricer.core.arrays import Array
+from xlpricer.core.errors import ConvergenceError, XlpricerError
+from xlpricer.core.limits import OutOfTimeError, checkpoint
+from xlpricer.models.base import Model
+
+QUOTE_PRECISION = 1e-4  # relative: a cent on a price of 100
+_MOST_STEPS = 100
+_IN_LOGS = ("kappa", "spot")
+_KAPPA_RANGE = (1e-4, 1e3)  # half-lives from millennia to hours
+_KAPPA_STARTS = (0.3, 1.5, 8.0)
+# The uncertainty at which an estimate says nothing. For those in logs it is a factor of e.
+_SCALES = {"var0": 0.1, "theta": 0.3, "vol0": 0.3, "sigma": 0.3, "rate": 0.1, "dividend": 0.1}
+_POLISHING_STEPS, _POLISHING_REACH = 5, 1e-4
+_FAILED = 1e3  # the misfit of parameters at which the model has no price
+
+# The relative error of each quote under a model.
+Misfit = Callable[[Model], Array]
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: dict[str, float]
+    standard_errors: dict[str, float | None]  # None without spare quotes to measure the noise
+    model: Model  # not checked for range
+    problems: list[str]  # reasons not to use the model
+    warnings: list[str]
+
+
+class _Problem:
+    """The search runs in variables of size about 1."""
+
+    def __init__(self, model: Model, names: Sequence[str], misfit: Misfit) -> None:
+        self.model, self.names, self.misfit = model, list(names), misfit
+        self.count = len(misfit(model))  # the user's own model must have prices
+        self.in_logs = np.array([name in _IN_LOGS for name in names])
+        self.scales = np.array([_SCALES.get(name, 1.0) for name in names])
+        limits = model.BOUNDS | {"kappa": _KAPPA_RANGE}
+        low, high = np.array([limits.get(name, (-np.inf, np.inf)) for name in names]).T
+        self.low, self.high = self.variables(low), self.variables(high)
+
+    def variables(self, values: Array) -> Array:
+        return np.where(self.in_logs, np.log(values), values / self.scales)
+
+    def values(self, x: Array) -> dict[str, float]:
+        found = np.where(self.in_logs, np.exp(x), x * self.scales)
+        return dict(zip(self.names, found.tolist(), strict=True))
+
+    def model_at(self, x: Array) -> Model:
+        return self.model.with_numbers(list((self.model.parameters() | self.values(x)).values()))
+
+    def residuals(self, x: Array) -> Array:
+        checkpoint()
+        try:
+            found = self.misfit(self.model_at(x))
+        except OutOfTimeError:
+            raise
+        except (XlpricerError, OverflowError):
+            return np.full(self.count, _FAILED)
+        return np.clip(np.nan_to_num(found, nan=_FAILED), -_FAILED, _FAILED)
+
+    def starts(self) -> list[Array]:
+        """The user's values, and other speeds of reversion: only kappa gives separate minima."""
+        given = self.model.parameters()
+        kappas = _KAPPA_STARTS if "kappa" in self.names else ()
+        guesses = [given, *(given | {"kappa": kappa} for kappa in kappas)]
+        points = (self.variables(np.array([one[name] for name in self.names])) for one in guesses)
+        return [np.clip(x, self.low + 1e-2, self.high - 1e-2) for x in points]
+
+
+def solve(model: Model, names: Sequence[str], misfit: Misfit) -> Solution:
+    from scipy.optimize import least_squares
+
+    with np.errstate(all="ignore"):
+        problem = _Problem(model, names, misfit)
+        runs = [
+            least_squares(
+                problem.residuals,
+                start,
+                jac="3-point",
+                bounds=(problem.low, problem.high),
+                ftol=1e-13,
+                xtol=1e-13,
+                gtol=1e-15,
+                max_nfev=_MOST_STEPS,
+            )
+            for start in problem.starts()
+        ]
+        least = min(run.cost for run in runs)
+        tied = [run for run in runs if run.cost <= least * (1 + 1e-9) + 1e-24]
+        best = next((run for run in tied if run.success), tied[0])
+        if abs(best.fun).max() >= _FAILED:
+            raise ConvergenceError(
+                "the model cannot come near the quotes: check their units, and the model"
+            )
+        return _judged(problem, *_polished(problem, best.x, best.fun, best.jac), best.success)
+
+
+def _polished(
+    problem: _Problem, x: Array, residuals: Array, jacobian: Array
+) -> tuple[Array, Array, Array]:
+    """Gauss-Newton steps, for the digits that a search cannot see in a sum of squares.
+
+    Without them the eighth digit of a fit depends on the machine's rounding.
+    """
+    for _ in range(_POLISHING_STEPS):
+        if np.minimum(x - problem.low, problem.high - x).min() < 2 * _POLISHING_REACH:
+            break
+        bumps = _POLISHING_REACH * np.eye(len(x))
+        slopes = [problem.residuals(x + bump) - problem.residuals(x - bump) for bump in bumps]
+        smooth = np.array(slopes).T / (2 * _POLISHING_REACH)
+        step = np.linalg.lstsq(smooth, -residuals, rcond=None)[0]
+        if not abs(step).max() < _POLISHING_REACH:
+            break
+        x, residuals, jacobian = x + step, problem.residuals(x + step), smooth
+    return x, residuals, jacobian
+
+
+def _judged(
+    problem: _Problem, x: Array, residuals: Array, jacobian: Array, converged: bool
+) -> Solution:
+    values = problem.values(x)
+    _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
+    # Each variable's standard error per unit of noise in the quotes.
+    leverage = np.sqrt(((directions / np.maximum(singular, 1e-12)[:, None]) ** 2).sum(axis=0))
+    spare = len(residuals) - len(x)
+    noise = math.sqrt(residuals @ residuals / spare) if spare else 0.0
+    sizes = np.where(problem.in_logs, list(values.values()), problem.scales)
+
+    def listed(chosen: Array) -> str:
+        return " and ".join(name for name, is_in in zip(values, chosen, strict=True) if is_in)
+
+    problems, warnings = [], []
+    if (unknown := leverage * QUOTE_PRECISION > 1).any():
+        problems.append(
+            f"the quotes do not determine {listed(unknown)}: "
+            "fit fewer parameters, or add quotes at other maturities"
+        )
+    elif not converged:
+        problems.append(
+            f"the fit did not converge in {_MOST_STEPS} steps: "
+            "start from a closer model, or fit fewer parameters"
+        )
+    if (on_edge := np.minimum(x - problem.low, problem.high - x) < 1e-6).any():
+        problems.append(
+            f"the fit drives {listed(on_edge)} to the edge of the allowed range: "
+            "check the quotes and the parameters held fixed"
+        )
+    if (vague := (leverage * noise > 1) & ~unknown).any():
+        warnings.append(f"the residuals leave {listed(vague)} very uncertain")
+    if not spare:
+        warnings.append("there are only as many quotes as parameters, so nothing checks the fit")
+    errors = [
+        float(error) if spare and not is_unknown else None
+        for error, is_unknown in zip(leverage * noise * sizes, unknown, strict=True)
+    ]
+    return Solution(
+        values, dict(zip(values, errors, strict=True)), problem.model_at(x), problems, warnings
+    )

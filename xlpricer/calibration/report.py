@@ -1,0 +1,204 @@
+"""A calibration with all that is needed to judge it."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xlpricer.calibration.reversion_fit import ReversionFit
+from xlpricer.inputs.dates import show_date
+from xlpricer.inputs.prices import PriceSeries
+from xlpricer.inputs.spacing import Spacing
+from xlpricer.models.schwartz import Schwartz
+
+REAL_WORLD = (
+    "mu is real-world, not risk-neutral: forwards match the market only with a risk premium"
+)
+REPORT_LABELS = (
+    "quantity",
+    "spot",
+    "kappa",
+    "mu",
+    "sigma",
+    "kappa, bias-corrected",
+    "half-life (years)",
+    "long-run price",
+    "Dickey-Fuller statistic",
+    "prices used",
+    "periods per year",
+    "first date",
+    "last date",
+    "measure",
+)
+_REMARK_ROWS = 12
+REPORT_SHAPE = (len(REPORT_LABELS) + _REMARK_ROWS, 3)  # fixed, for hosts that cannot spill
+_DICKEY_FULLER_AT_5_PERCENT = (-40.04, -4.234, -2.8903, -2.86154)  # MacKinnon (2010), in 1 / n
+_FEW_PRICES = 30
+_LARGE_BIAS = 0.25
+_FAT_TAILS = 6.0
+_LEAP = math.log(5)
+_LARGEST_LOG = 700.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration:
+    """The Schwartz model fitted to a series. Printing it gives the report."""
+
+    model: Schwartz
+    series: PriceSeries
+    spacing: Spacing
+    fit: ReversionFit
+
+    @property
+    def periods_per_year(self) -> float:
+        return self.spacing.periods_per_year
+
+    @property
+    def kappa_corrected(self) -> float:
+        """Kappa less its small-sample bias, or zero if the bias accounts for all of it."""
+        return max(0.0, self.fit.kappa - self.fit.kappa_bias)
+
+    @property
+    def half_life(self) -> float:
+        return self.fit.half_life
+
+    @property
+    def long_run_price(self) -> float:
+        """The median of the price in the long run."""
+        return math.exp(min(self.fit.level, _LARGEST_LOG))
+
+    @property
+    def dickey_fuller(self) -> float:
+        return self.fit.dickey_fuller
+
+    @cached_property
+    def standard_errors(self) -> dict[str, float]:
+        errors = self.fit.standard_errors()
+        errors["long_run_price"] = min(self.long_run_price * errors.pop("level"), 1e308)
+        return errors
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the prices were read, and every row that was left out."""
+        return self.series.notes + self.spacing.notes
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the fit."""
+        return (*_doubts_of_reversion(self), *_doubts_of_noise(self), *self.spacing.warnings)
+
+    def rows(self) -> list[list[Any]]:
+        """The report as cells, always `REPORT_SHAPE` of them."""
+        remarks = self._remarks()
+        if len(remarks) > _REMARK_ROWS:
+            rest = "; ".join(text for _, text in remarks[_REMARK_ROWS - 1 :])
+            remarks[_REMARK_ROWS - 1 :] = [("note", rest)]
+        remarks += [("", "")] * (_REMARK_ROWS - len(remarks))
+        return self._figures() + [[label, text, ""] for label, text in remarks]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The report in types that JSON has."""
+        first, last = self._dates()
+        return {
+            "model": {name: getattr(self.model, name) for name in ("spot", "kappa", "mu", "sigma")},
+            "kappa_corrected": self.kappa_corrected,
+            "half_life": self.half_life,
+            "long_run_price": self.long_run_price,
+            "standard_errors": dict(self.standard_errors),
+            "dickey_fuller": self.dickey_fuller,
+            "source": self.series.source,
+            "simulated": self.series.simulated,
+            "prices_used": len(self.series),
+            "periods_per_year": self.periods_per_year,
+            "first_date": first,
+            "last_date": last,
+            "measure": REAL_WORLD,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{label:<24}{_figure(value):>14}{_figure(error):>16}".rstrip()
+            for label, value, error in self._figures()[:-1]
+        ]
+        remarks = [REAL_WORLD] + [f"{label}: {text}" for label, text in self._remarks()]
+        wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
+        return "\n".join([*lines, "", *map(wrapper.fill, remarks)])
+
+    def _dates(self) -> list[str | None]:
+        dates = self.series.dates
+        return [None, None] if dates is None else [show_date(dates[0]), show_date(dates[-1])]
+
+    def _remarks(self) -> list[tuple[str, str]]:
+        return [("warning", text) for text in self.warnings] + [("note", n) for n in self.notes]
+
+    def _figures(self) -> list[list[Any]]:
+        model, errors = self.model, self.standard_errors
+        figures = [
+            ("estimate", "standard error"),
+            (model.spot, ""),
+            *((getattr(model, name), errors[name]) for name in ("kappa", "mu", "sigma")),
+            *(
+                (getattr(self, name), errors[name])
+                for name in ("kappa_corrected", "half_life", "long_run_price")
+            ),
+            (self.dickey_fuller, ""),
+            (len(self.series), ""),
+            (self.periods_per_year, ""),
+            *((date or "undated", "") for date in self._dates()),
+            (REAL_WORLD, ""),
+        ]
+        return [[label, *cells] for label, cells in zip(REPORT_LABELS, figures, strict=True)]
+
+
+def _figure(value: Any) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
+
+
+def _doubts_of_reversion(calibration: Calibration) -> list[str]:
+    fit, prices = calibration.fit, calibration.series.prices
+    doubts = []
+    if len(prices) < _FEW_PRICES:
+        doubts.append(f"{len(prices)} prices are too few to trust the fit or its standard errors")
+    critical = np.polyval(_DICKEY_FULLER_AT_5_PERCENT, 1 / fit.count)
+    if fit.dickey_fuller > critical:
+        doubts.append(
+            "the series may not revert at all: a random walk often fits as well (Dickey-Fuller "
+            f"{fit.dickey_fuller:.2f}, against {critical:.2f} at 5%), so kappa and mu are weak"
+        )
+    if fit.kappa_bias > _LARGE_BIAS * fit.kappa:
+        share = "all" if fit.kappa_bias >= fit.kappa else f"{fit.kappa_bias / fit.kappa:.0%}"
+        doubts.append(
+            f"least squares overstates kappa by about {fit.kappa_bias:.2g} in a {fit.years:.3g}"
+            f"-year history, which is {share} of it: see the bias-corrected kappa"
+        )
+    if not prices.min() <= calibration.long_run_price <= prices.max():
+        doubts.append("the prices never reach their fitted long-run level, so mu is extrapolated")
+    return doubts
+
+
+def _doubts_of_noise(calibration: Calibration) -> list[str]:
+    fit, series = calibration.fit, calibration.series
+    doubts = []
+    largest = int(np.argmax(abs(fit.residuals)))
+    before, after = series.prices[largest : largest + 2]
+    move = f"from {before:g} to {after:g} at {series.when(largest + 1)}"
+    if abs(fit.residuals[largest]) > _LEAP:
+        doubts.append(f"the price leaps {move}: check it for a typing error or a change of unit")
+    if fit.kurtosis > _FAT_TAILS:
+        robust = fit.standard_errors(robust=True)
+        doubts.append(
+            f"returns have fatter tails than the model's (kurtosis {fit.kurtosis:.3g}, not 3; the "
+            f"largest is {move}): allowing for them, the standard error of kappa is "
+            f"{robust['kappa']:.2g} and of sigma {robust['sigma']:.2g}"
+        )
+    if abs(fit.autocorrelation) > max(0.1, 3 / math.sqrt(fit.count)):
+        doubts.append(
+            f"successive residuals have correlation {fit.autocorrelation:.2f}, where the model has "
+            "none: averaged or noisy prices do this, and they distort kappa and sigma"
+        )
+    return doubts

@@ -1,0 +1,1 @@
+"""Errors, checks, limits and batches, which every layer shares."""

@@ -1,0 +1,1 @@
+"""Analytic prices, greeks and Monte Carlo."""

@@ -1,0 +1,1 @@
+"""Monte Carlo estimates, with standard errors that can be trusted."""

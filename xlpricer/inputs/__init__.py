@@ -1,0 +1,1 @@
+"""Reading cells, tables, numbers, dates and price files."""

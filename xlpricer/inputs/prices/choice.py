@@ -1,0 +1,122 @@
+"""Choosing the column of dates and the column of prices."""
+
+from xlpricer.core import checks
+from xlpricer.core.errors import InputError, show
+from xlpricer.inputs.prices.columns import Column
+from xlpricer.inputs.prices.headings import CALENDAR, Role, subject_of
+from xlpricer.inputs.prices.options import Options
+from xlpricer.inputs.prices.table import Table, listed
+
+_PARTS = (Role.YEAR, Role.MONTH, Role.DAY)
+_LONG_SEQUENCE = 20  # fewer prices than this may be in order by chance
+
+
+def date_columns(columns: list[Column]) -> list[Column]:
+    """Each column that holds whole dates, the likeliest first."""
+    written = [column for column in columns if column.has_written_dates]
+    if written:  # a column of expiries or of download times hardly changes
+        return sorted(written, key=lambda c: 2 * len({*map(str, c.cells)}) <= len(c.cells))
+    numeric = [column for column in columns if column.is_numeric and not column.is_counter]
+    if len(numeric) < 2:
+        return []
+    serials = [column for column in numeric if column.may_be_serials]
+    named = [column for column in serials if column.role in CALENDAR]
+    unnamed = [column for column in serials if column.role is Role.UNKNOWN]
+    in_sequence = [column for column in unnamed if column.is_in_sequence]
+    sure = [column for column in in_sequence if len(column.numbers) >= _LONG_SEQUENCE]
+    first = [column for column in unnamed if column is numeric[0]]
+    return named or (sure or first or in_sequence)[:1]
+
+
+def date_parts(columns: list[Column]) -> list[Column]:
+    """The columns of a date that is split into year, month and day, as far as it has them."""
+    parts = []
+    for role in _PARTS:
+        found = [column for column in columns if column.role is role and column.cells]
+        if not found:
+            break
+        parts.append(found[0])
+    return parts
+
+
+def price_column(
+    table: Table, columns: list[Column], dates: list[Column], options: Options
+) -> tuple[Column, list[str]]:
+    """The column of prices, and a note if there were others to choose from."""
+    if options.column is not None:
+        return _named_column(table, columns, dates, options), []
+    numeric = [
+        column
+        for column in columns
+        if column not in dates and (column.is_numeric or column.role is Role.CLOSE)
+    ]
+    if len(numeric) > 1:
+        numeric = [column for column in numeric if not column.is_counter] or numeric
+    prices = [c for c in numeric if c.role is not Role.NOT_PRICE and c.role not in CALENDAR]
+    if not numeric:
+        raise InputError(
+            f"{table.origin.name} has no column of prices: give prices, or dates and prices"
+        )
+    if len(numeric) == 1 and (prices or numeric[0].role in CALENDAR):
+        return numeric[0], []
+    filled = [column for column in prices if column.is_numeric]
+    closes = [column for column in prices if column.role is Role.CLOSE]
+    likely = [column for column in closes if column in filled] or closes or prices
+    if subject := likely and subject_of(likely[0].heading):  # "WTI price" is no better than "Brent"
+        likely = [c for c in prices if c in likely or subject_of(c.heading) - subject]
+    if likely and all(_same_cells(table, likely[0], other) for other in likely[1:]):
+        return likely[0], [f"the prices are from {likely[0].title}, one of {len(numeric)} columns"]
+    offered = likely or numeric
+    names = [column.heading for column in offered]
+    unique = all(names) and len(set(names)) == len(names) and max(map(len, names)) <= 30
+    cure = options.caller.cure(
+        "column",
+        *(column.heading if unique else column.index + 1 for column in offered[:2]),
+        otherwise="give only the dates and one column of prices",
+    )
+    problem = "more than one column of prices" if likely else "no column that looks like prices"
+    titles = listed([column.title for column in offered], 6)
+    raise InputError(f"{table.origin.name} has {problem} ({titles}): {cure}")
+
+
+def _same_cells(table: Table, one: Column, other: Column) -> bool:
+    """Whether two columns agree below their headings, as Close and Adj Close often do."""
+    pairs = (
+        (table.cell(row, one.index), table.cell(row, other.index)) for row in range(len(table.rows))
+    )
+    return all(
+        first == second or (first != first and second != second) or first in one.headings
+        for first, second in pairs
+    )
+
+
+def _named_column(
+    table: Table, columns: list[Column], dates: list[Column], options: Options
+) -> Column:
+    wanted = checks.squeeze_word(str(options.column).removesuffix(".0"))
+    others = [column for column in columns if column not in dates]
+
+    def names(column: Column) -> list[str]:
+        return [checks.squeeze_word(heading).strip("<>") for heading in column.headings]
+
+    by_name = [column for column in others if wanted.strip("<>") in names(column)]
+    by_place = [c for c in others if wanted in (str(c.index + 1), _letters(c.index))]
+    by_part = [c for c in others if len(wanted) > 2 and any(wanted in name for name in names(c))]
+    found = by_name or by_place or by_part
+    if len(found) == 1:
+        return found[0]
+    offered = [
+        f"{column.index + 1}" + (f" ({column.title})" if column.heading else "")
+        for column in found or others
+        if column.is_numeric
+    ]
+    raise InputError(
+        f"{options.caller.option('column')} is {show(options.column)}, which names "
+        f"{'several columns' if found else 'no column'} of prices in {table.origin.name}: "
+        f"give the heading or the number of one; it has {listed(offered or ['none'], 8)}"
+    )
+
+
+def _letters(index: int) -> str:
+    """A column's name in a spreadsheet."""
+    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("a") + index % 26)

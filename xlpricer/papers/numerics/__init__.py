@@ -1,0 +1,1 @@
+"""The numerical methods behind the series of Bunchak et al."""

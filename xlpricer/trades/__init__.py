@@ -1,0 +1,1 @@
+"""Dated trades: their terms, value, risk and settlement."""

@@ -1,0 +1,134 @@
+"""The arguments of dated trades as vectors, split into parts that can be priced together."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Floats, Indices, plain
+from xlpricer.core.batches import chunks, distinct_rows, fill, flatten, groups
+from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.serials import checked_serials, serial_set
+from xlpricer.market.calendars import WEEKDAYS, checked_calendar
+from xlpricer.market.curves import checked_curve
+from xlpricer.market.fixings import checked_fixings, name_text
+from xlpricer.models.base import Model, checked_model
+from xlpricer.trades.positions import Observation, Position, Timing, observe, position
+from xlpricer.trades.realized import checked_expected_returns
+from xlpricer.trades.terms import checked_terms
+
+AT_THE_END: Any = object()  # a valuation date after every fixing
+_TRADES_AT_ONCE = 2**13
+
+
+class _Words:
+    """Text for each trade, as a number that broadcasts and the list that it points into."""
+
+    def __init__(self, value: Any, default: Any = None) -> None:
+        cells = np.array(value, dtype=object)
+        known: dict[Any, int] = {}
+        texts = (default if is_blank(cell) else name_text(cell) for cell in cells.ravel().tolist())
+        codes = [known.setdefault(text, len(known)) for text in texts]
+        self.codes, self.texts = plain(np.array(codes, float).reshape(cells.shape)), list(known)
+
+
+class Book:
+    """Any argument but `fixings`, `curve` and `holidays` may be an array: they broadcast."""
+
+    def __init__(
+        self,
+        product: Any,
+        model: Model,
+        valuation_date: Any,
+        start_date: Any,
+        end_date: Any,
+        strike: Floats,
+        notional: Floats,
+        fixings: Any = None,
+        calendar: Any = WEEKDAYS,
+        kind: Any = "call",
+        cap: Floats | None = None,
+        underlying: Any = None,
+        future_expiry: Any = None,
+        order: Floats | None = None,
+        returns: Any = "log",
+        curve: Any = None,
+        holidays: Any = None,
+        periods_per_year: Floats = 252.0,
+        expected_returns: Floats | None = None,
+        payment_date: Any = None,
+    ) -> None:
+        self._words = {
+            "product": _Words(product),
+            "calendar": _Words(calendar, WEEKDAYS),
+            "kind": _Words(kind, "call"),
+            "returns": _Words(returns, "log"),
+            "underlying": _Words(underlying, ""),
+        }
+        numbers = {name: words.codes for name, words in self._words.items()} | {
+            "valuation_date": np.inf
+            if valuation_date is AT_THE_END
+            else checked_serials("valuation_date", valuation_date),
+            "start_date": checked_serials("start_date", start_date),
+            "end_date": checked_serials("end_date", end_date),
+            "future_expiry": checked_serials("future_expiry", future_expiry, optional=True),
+            "payment_date": checked_serials("payment_date", payment_date, optional=True),
+            "periods_per_year": checks.number("periods_per_year", periods_per_year),
+            "expected_returns": checked_expected_returns(expected_returns),
+            "strike": checks.number("strike", strike),
+            "notional": checks.number("notional", notional),
+            "cap": checks.optional_number("cap", cap),
+            "order": checks.optional_number("order", order),
+        }
+        self.shape, vectors = flatten([*numbers.values(), *checked_model(model).numbers])
+        self._vectors = dict(zip(numbers, vectors, strict=False))
+        self.model = model.with_numbers(vectors[len(numbers) :])
+        self._fixings, self._holidays = checked_fixings(fixings), serial_set("holidays", holidays)
+        self._curve = None if curve is None else checked_curve(curve)
+
+    def each(self, compute: Callable[[Position], Sequence[Array]], count: int) -> list[Floats]:
+        """The `count` results of `compute` for every trade, in the shape of the arguments."""
+
+        def of_rows(rows: Indices) -> Sequence[Array]:
+            return compute(position(self.observation(rows), self.model.take(rows), self._curve))
+
+        return self.over_parts(of_rows, count)
+
+    def over_parts(self, compute: Callable[[Indices], Sequence[Array]], count: int) -> list[Floats]:
+        vectors = self._vectors
+        results = np.empty((count, len(vectors["strike"])))
+
+        def record(rows: Indices) -> Array:
+            results[:, rows] = compute(rows)
+            return checks.finite_result(
+                abs(results[:, rows]).max(axis=0),
+                "the result overflows: check strike, notional and the fixings",
+            )
+
+        keys = [vectors[name] for name in ("product", "calendar", "kind", "returns")]
+        kinds = distinct_rows([*keys, np.sign(vectors["future_expiry"])])[1]
+        parts = groups(kinds) if results.size else []
+        fill(self.shape, (rows for part in parts for rows in chunks(part, _TRADES_AT_ONCE)), record)
+        return [plain(result.reshape(self.shape)) for result in results]
+
+    def observation(self, rows: Indices) -> Observation:
+        """Of trades that agree in their keywords."""
+        given = {name: vector[rows] for name, vector in self._vectors.items()}
+        word = {name: words.texts[int(given[name][0])] for name, words in self._words.items()}
+        terms = checked_terms(
+            word["product"],
+            given["strike"],
+            given["notional"],
+            word["kind"],
+            given["cap"],
+            given["order"],
+        )
+        return observe(
+            terms.with_numbers(*flatten(terms.numbers)[1]),
+            Timing(*(given[name] for name in Timing._fields)),
+            checked_calendar(word["calendar"], self._holidays),
+            word["returns"],
+            self._fixings,
+            np.array(self._words["underlying"].texts, object)[given["underlying"].astype(np.intp)],
+        )

@@ -1,0 +1,97 @@
+"""Realized variance, volatility and moments of a run of fixings, by market convention."""
+
+from typing import Any
+
+import numpy as np
+
+from xlpricer.core import checks
+from xlpricer.core.arrays import Floats
+from xlpricer.core.batches import flatten
+from xlpricer.core.errors import InputError, require
+from xlpricer.core.limits import MAX_ORDER, MAX_PERIODS
+from xlpricer.core.units import POINTS
+from xlpricer.inputs.prices import PriceSeries, clean_prices, read_dated_rows
+from xlpricer.inputs.spacing import TRADING_DAYS, spacing_of
+from xlpricer.market.fixings import is_disrupted
+from xlpricer.models.sampling import RETURNS
+
+MAX_FREQUENCY = 1e9
+_SHOWS_SPACING = 5  # fewer prices may just straddle a long weekend
+
+
+def realized_variance(
+    prices: Any,
+    returns: str = "log",
+    periods_per_year: Floats = 252.0,
+    expected_returns: Floats | None = None,
+) -> Floats:
+    """In variance points. No mean is subtracted, and the divisor is the number of returns."""
+    return POINTS * realized_moment(prices, 2, returns, periods_per_year, expected_returns)
+
+
+def realized_volatility(
+    prices: Any,
+    returns: str = "log",
+    periods_per_year: Floats = 252.0,
+    expected_returns: Floats | None = None,
+) -> Floats:
+    """In volatility points: the root of `realized_variance`."""
+    return realized_variance(prices, returns, periods_per_year, expected_returns) ** 0.5
+
+
+def realized_moment(
+    prices: Any,
+    order: Floats,
+    returns: str = "log",
+    periods_per_year: Floats = 252.0,
+    expected_returns: Floats | None = None,
+) -> Floats:
+    """The sum of return^order per year, unscaled.
+
+    A blank is a day without an observation. A "disrupted" day counts, with a return of zero.
+    """
+    returns = checks.keyword("returns", returns, RETURNS)
+    order = checks.whole("order", order, 1, MAX_ORDER)
+    frequency = checks.number("periods_per_year", periods_per_year)
+    require(
+        (frequency >= 1) & (frequency <= MAX_FREQUENCY),
+        "periods_per_year is {count}: give the number of returns in a year, such as 252",
+        count=frequency,
+    )
+    expected = checked_expected_returns(expected_returns)
+    series, cells = clean_prices(prices, "prices"), read_dated_rows(prices, "prices").cells
+    if len(series) < 2:
+        raise InputError(f"prices holds {len(series)}: give two or more, for a return")
+    if is_disrupted(cells[0]):
+        raise InputError("the first of prices is disrupted: give the agreed price, or start later")
+    if np.any(frequency == TRADING_DAYS):
+        _require_daily(series)
+    count = len(series) - 1 + sum(map(is_disrupted, cells))
+    shape, (order, frequency, expected) = flatten((order, frequency, expected))
+    with np.errstate(all="ignore"):
+        changes = np.diff(series.prices) / series.prices[:-1]
+        moves = np.log1p(changes) if returns == "log" else changes
+        orders, which = np.unique(order, return_inverse=True)
+        sums = np.array([(moves**power).sum() for power in orders])[which]
+        moments = sums * frequency / np.where(expected > 0, expected, count)
+    return checks.finite_result(moments.reshape(shape), "the returns overflow: check prices")
+
+
+def _require_daily(series: PriceSeries) -> None:
+    """Catch weekly or monthly prices left with the default annualisation."""
+    if len(series) >= _SHOWS_SPACING:
+        try:
+            spacing_of(series, TRADING_DAYS)
+        except InputError as error:
+            raise InputError(str(error).removesuffix(" or leave it out")) from None
+
+
+def checked_expected_returns(value: Any) -> Floats:
+    """The term sheet's divisor, or 0 where it is left out."""
+    count = checks.optional_number("expected_returns", value)
+    require(
+        (count % 1 == 0) & (count >= 0) & (count <= MAX_PERIODS),
+        "expected_returns is {count}: give the whole number of returns on the term sheet",
+        count=count,
+    )
+    return count

@@ -92,7 +92,7 @@ def _frequency(dates: Array, steps: Array) -> tuple[str, float]:
 
 def _open_days(days: Array) -> float:
     """Days in a year on which the market trades. A short Sunday session does not count."""
-    per_weekday = np.bincount(days.astype(np.int64) % 7, minlength=7)
+    per_weekday = np.bincount(days.astype(np.intp) % 7, minlength=7)
     return 365.0 if per_weekday.min() >= max(2, per_weekday.max() / 2) else TRADING_DAYS
 
 

@@ -5,7 +5,18 @@ import pandas as pd
 import pytest
 
 from xlpricer.core.errors import InputError
-from xlpricer.inputs.dates import read_date, read_dates, read_period, to_serials
+from xlpricer.inputs.date_columns import read_moments
+from xlpricer.inputs.dates import column_serials, read_period, serial
+from xlpricer.inputs.serials import to_days, to_serials
+
+
+def read_dates(name, cells, date_order=None):
+    return read_moments(cells, lambda i: f"date {i + 1} of {name}", date_order).astype("M8[D]")
+
+
+def read_date(name, cell):
+    return to_days(serial(name, cell)).item()
+
 
 IDES = datetime.date(2024, 3, 15)
 SPELLINGS = """
@@ -64,14 +75,14 @@ def test_not_a_day(cell):
 def test_day_and_month_are_never_guessed():
     with pytest.raises(InputError, match="could be 02 January 2024 or 01 February 2024"):
         read_dates("days", ["01/01/2024", "01/02/2024", "01/03/2024"])
-    assert read_date("day", "01/02/2024", "DMY") == datetime.date(2024, 2, 1)
-    assert read_date("day", "01/02/2024", "mdy") == datetime.date(2024, 1, 2)
+    assert read_dates("day", ["01/02/2024"], "DMY")[0] == datetime.date(2024, 2, 1)
+    assert read_dates("day", ["01/02/2024"], "mdy")[0] == datetime.date(2024, 1, 2)
     assert read_date("day", "02/02/2024") == datetime.date(2024, 2, 2)
 
 
 def test_one_cell_settles_its_column():
-    days = read_dates("days", ["01/02/2024", None, "13/02/2024"])
-    assert days.astype(str).tolist() == ["2024-02-01", "NaT", "2024-02-13"]
+    days = column_serials("days", ["01/02/2024", None, "13/02/2024"])
+    np.testing.assert_array_equal(days, [45323, np.nan, 45335])
 
 
 @pytest.mark.parametrize("pattern", ["%d/%m/%y", "%m/%d/%y", "%y/%m/%d", "%d-%b-%y"])

@@ -23,8 +23,9 @@ from xlpricer.core.errors import (
 from xlpricer.core.limits import MAX_MATURITY
 from xlpricer.engines.prices import forward
 from xlpricer.engines.swaps import variance_swap
-from xlpricer.inputs.dates import is_blank
-from xlpricer.inputs.tables import number_column, quote_rows, require_rows, table_rows
+from xlpricer.inputs.cells import is_blank
+from xlpricer.inputs.quotes import number_column, quote_rows, require_rows
+from xlpricer.inputs.tables import as_grid
 from xlpricer.models.base import Model, checked_model
 from xlpricer.models.sampling import RETURNS
 from xlpricer.trades.terms import HIGHEST_STRIKE, LOWEST_STRIKE
@@ -113,10 +114,8 @@ def fit_variance_report(
     returns: str = "log",
     periods_per_year: float = 252.0,
 ) -> Fit:
-    units, returns = (
-        checks.keyword("units", units, UNITS),
-        checks.keyword("returns", returns, RETURNS),
-    )
+    units = checks.keyword("units", units, UNITS)
+    returns = checks.keyword("returns", returns, RETURNS)
     frequency = checks.number("periods_per_year", periods_per_year)
     if common_shape([frequency]) or not 1 <= frequency <= 100_000:
         raise InputError(
@@ -213,7 +212,7 @@ def _verdicts(solution: Solution, worst_miss: float) -> tuple[list[str], list[st
 def _checked_names(model: Model, parameters: Any) -> list[str]:
     """From text such as "kappa, theta", or from a list of names."""
     known = list(model.parameters())
-    cells = [cell for row in table_rows("parameters", parameters) for cell in row]
+    cells = [cell for row in as_grid("parameters", parameters) for cell in row]
     words = [
         word
         for cell in cells

@@ -11,7 +11,7 @@ from xlpricer.core.arrays import Array
 from xlpricer.core.errors import InputError, show
 from xlpricer.inputs.caller import Caller
 from xlpricer.inputs.prices import Options, PriceSeries, read_series
-from xlpricer.inputs.spacing import spacing_of
+from xlpricer.inputs.prices.spacing import spacing_of
 from xlpricer.models.base import MAX_KAPPA, MAX_VOLATILITY
 from xlpricer.models.schwartz import Schwartz
 

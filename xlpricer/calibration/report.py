@@ -11,7 +11,7 @@ import numpy as np
 from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.inputs.dates import show_date
 from xlpricer.inputs.prices import PriceSeries
-from xlpricer.inputs.spacing import Spacing
+from xlpricer.inputs.prices.spacing import Spacing
 from xlpricer.models.schwartz import Schwartz
 
 REAL_WORLD = (

@@ -7,8 +7,8 @@ from statistics import NormalDist
 import numpy as np
 
 from xlpricer.inputs.prices import PriceSeries
+from xlpricer.inputs.prices.spacing import TRADING_DAYS
 from xlpricer.inputs.prices.table import Origin
-from xlpricer.inputs.spacing import TRADING_DAYS
 from xlpricer.models.schwartz import Schwartz
 
 SAMPLE_MODEL = Schwartz(spot=60.0, kappa=2.0, mu=4.2, sigma=0.35)

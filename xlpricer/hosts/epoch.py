@@ -1,18 +1,20 @@
 """Calling our functions from a workbook that counts its dates from another day, such as 1904's.
 
-Dates reach a function as plain numbers, so they are known by the argument that they are given to.
+Dates reach a function as plain numbers, so the kind of each argument says where it holds them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
+from xlpricer.inputs.serials import DAYS_TO_1904 as DAYS_TO_1904
+from xlpricer.inputs.serials import FIRST_SERIAL
 from xlpricer.sheet.cells import Cell, Grid
-from xlpricer.sheet.declaration import Argument, Function
+from xlpricer.sheet.declaration import Function
 from xlpricer.sheet.evaluation import evaluate
+from xlpricer.sheet.kinds import Dates
+from xlpricer.sheet.results import EPOCH_OFFSET
 
-DAYS_TO_1904 = 1462
-_SERIALS = (1000, 150_000)  # about 1903 to 2310: not a term in years, nor 20240315
-_DATES_IN_FIRST_RESULT_COLUMN = ("XLP_SCHEDULE", "XLP_CALIBRATION_RESIDUALS")
+_SERIALS = (FIRST_SERIAL - DAYS_TO_1904, 150_000)  # not a year such as 2015, nor 202403
 _UNKNOWN = (
     "#VALUE! the open workbooks count dates from different days: "
     "give the dates by cell reference, or close the other workbooks"
@@ -20,7 +22,7 @@ _UNKNOWN = (
 
 
 def uses_dates(function: Function) -> bool:
-    return any(_shifter(argument) for argument in function.arguments)
+    return any(argument.kind.dates for argument in function.arguments)
 
 
 def evaluate_with_epoch(
@@ -33,26 +35,13 @@ def evaluate_with_epoch(
         return _UNKNOWN
     shifted = list(arguments)
     for index, (argument, rows) in enumerate(zip(function.arguments, arguments, strict=False)):
-        if rows and (shift := _shifter(argument)):
-            shifted[index] = shift(rows, days)
-    result = evaluate(function, shifted)
-    if function.name not in _DATES_IN_FIRST_RESULT_COLUMN:
-        return result
-    if not isinstance(result, list):
-        return _moved(result, -days)
-    numbered = any(row[0] == 1 for row in result[:2])  # undated prices are counted instead
-    return result if numbered else _shift_first_column(result, -days)
-
-
-def _shifter(argument: Argument) -> Callable[[Grid, int], Grid] | None:
-    if argument.name.endswith("_date") or argument.name in ("future_expiry", "holidays"):
-        return _shift_all
-    by_name = {
-        "fixings": _shift_first_column,
-        "curve": _shift_first_column,
-        "prices": _shift_series,
-    }
-    return by_name.get(argument.name)
+        if rows and argument.kind.dates:
+            shifted[index] = _shifted(rows, argument.kind.dates, days)
+    token = EPOCH_OFFSET.set(days)
+    try:
+        return evaluate(function, shifted)
+    finally:
+        EPOCH_OFFSET.reset(token)
 
 
 def _is_serial(cell: Cell) -> bool:
@@ -63,12 +52,11 @@ def _moved(cell: Cell, days: int) -> Cell:
     return cell + days if _is_serial(cell) else cell
 
 
-def _shift_all(rows: Grid, days: int) -> Grid:
-    return [[_moved(cell, days) for cell in row] for row in rows]
-
-
-def _shift_first_column(rows: Grid, days: int) -> Grid:
-    return [[_moved(row[0], days), *row[1:]] for row in rows]
+def _shifted(rows: Grid, dates: Dates, days: int) -> Grid:
+    if dates is Dates.BESIDE_PRICES:
+        return _shift_series(rows, days)
+    width = 1 if dates is Dates.FIRST_COLUMN else len(rows[0])
+    return [[*(_moved(cell, days) for cell in row[:width]), *row[width:]] for row in rows]
 
 
 def _shift_series(rows: Grid, days: int) -> Grid:

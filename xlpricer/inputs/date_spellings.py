@@ -9,11 +9,9 @@ import numpy as np
 
 from xlpricer.core.arrays import Array
 from xlpricer.inputs.date_words import fold, idle_words, months
+from xlpricer.inputs.numbers import is_plain_number
+from xlpricer.inputs.serials import DAY, in_serial_range, to_unix_time
 
-DAY = 86_400
-EXCEL_EPOCH = -25_569 * DAY  # 1899-12-30 in seconds from 1970, the unit of this module
-# 1927 to 2100. Smaller numbers are seldom dates, and 100315 is more likely March 2010 than 2174.
-FIRST_SERIAL, LAST_SERIAL = 10_000, 73_415
 FIRST_YEAR, LAST_YEAR = 1800, 2199
 _CENTURY_PIVOT = 50
 _BUDDHIST_ERA = 543
@@ -25,7 +23,6 @@ _ORDINAL_OF_1970 = datetime.date(1970, 1, 1).toordinal()
 _ISO = re.compile(
     r"(\d{4})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?Z?)?", re.ASCII
 )
-_NUMBER = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 _TIME = re.compile(
     r"(?:(?<=\d)t|(?<![\d:]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?(?: ?([ap])\.? ?m\b\.?)?"
     r"(?: ?(?:z|utc|gmt|uhr|[ecmp][sd]?t|[cew]es?t|[bijs]st|[a-z]{1,3}[sd]t|hkt|sgt|ict|msk)\b)?"
@@ -40,13 +37,16 @@ _UNITS = re.compile("[年月日년월일]")
 
 
 class Spelling(NamedTuple):
-    """The moment that a cell gives under each date order, or None where that order cannot be."""
+    """A cell's Unix time under each date order, or None where that order cannot be."""
 
     dmy: int | None
     mdy: int | None
     ymd: int | None
     months: int = 0  # the length of the period that it names, if that is not a day
     short_year: bool = False
+
+
+UNREAD = Spelling(dmy=None, mdy=None, ymd=None)
 
 
 def spelling(cell: Any) -> Spelling | None:
@@ -63,13 +63,6 @@ def spelling(cell: Any) -> Spelling | None:
     if isinstance(cell, datetime.datetime):
         clock = 3600 * cell.hour + 60 * cell.minute + cell.second
     return _certain(_moment(cell.year, cell.month, cell.day, clock))
-
-
-def is_plain_number(cell: Any) -> bool:
-    """Whether a cell that reads as a date could as well be a price."""
-    return (
-        bool(_NUMBER.fullmatch(cell.strip())) if isinstance(cell, str) else isinstance(cell, Real)
-    )
 
 
 def step_like_dates(numbers: Array) -> bool:
@@ -102,8 +95,8 @@ def _moment(year: int, month: int, day: int, clock: int = 0) -> int | None:
 
 def _of_number(number: Any) -> Spelling | None:
     """An Excel serial, 20240315, 202403, or Unix time in seconds or milliseconds."""
-    if FIRST_SERIAL <= number < LAST_SERIAL + 1:
-        return _certain(EXCEL_EPOCH + round(float(number) * DAY))
+    if in_serial_range(number):
+        return _certain(int(to_unix_time(float(number))))
     if not 100 * FIRST_YEAR <= number < 10_000**2 * 10**6 or number % 1:
         return None
     whole = int(number)
@@ -138,7 +131,7 @@ def _of_text(text: str) -> Spelling | None:
     if len(text) > _LONGEST:
         return None
     text = " ".join(fold(text).split())
-    if _NUMBER.fullmatch(text):
+    if is_plain_number(text):
         # No serial is padded with a zero: 050315 is a day, month and year in some order.
         return None if text[0] == "0" else _of_number(float(text.replace(",", ".")))
     if match := _PERIOD.fullmatch(text):
@@ -202,7 +195,9 @@ def _year(digits: str) -> int:
 
 def _of_named_month(month: int, numbers: list[str], clock: int) -> Spelling | None:
     if len(numbers) == 1:
-        return _certain(_moment(_year(numbers[0]), month, 1), 1, len(numbers[0]) == 2)
+        return _certain(
+            _moment(_year(numbers[0]), month, 1), months=1, short_year=len(numbers[0]) == 2
+        )
     if len(numbers) != 2:
         return None
     first, last = numbers
@@ -218,7 +213,7 @@ def _of_month_and_year(text: str, first: str, last: str) -> Spelling | None:
     if not text[0].isdigit() or "," in text or "." in text:  # -3.2024 is a number
         return None
     year, month = (first, last) if len(first) == 4 else (last, first)
-    return _certain(_moment(int(year), int(month), 1), 1) if len(year) == 4 else None
+    return _certain(_moment(int(year), int(month), 1), months=1) if len(year) == 4 else None
 
 
 def _of_three_numbers(numbers: list[str], clock: int) -> Spelling | None:

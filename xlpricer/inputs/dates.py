@@ -1,54 +1,16 @@
-"""Reading dates as people write them. A date that could mean two days is refused."""
+"""Arguments that hold dates, in any spelling. A date that could mean two days is refused."""
 
-import datetime
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from xlpricer.core import checks, limits
-from xlpricer.core.arrays import Array
-from xlpricer.core.errors import InputError, WrongKindError, show
-from xlpricer.inputs.caller import Caller
-from xlpricer.inputs.date_spellings import (
-    DAY,
-    EXCEL_EPOCH,
-    FIRST_SERIAL,
-    FIRST_YEAR,
-    LAST_SERIAL,
-    LAST_YEAR,
-    Spelling,
-    spelling,
-)
-
-DATE_ORDERS = ("dmy", "mdy", "ymd")
-_DMY, _MDY, _YMD = range(3)
-_MEANINGS = ("day first", "month first", "year first")
-_SPELL_IT = "write it as 2024-03-15 or 15 Mar 2024"
-_UNREAD = Spelling(None, None, None)
-_CHECK_EVERY = 4096
-
-
-def read_date(name: str, cell: Any, date_order: str | None = None) -> datetime.date:
-    """The day in one cell: a date, an Excel serial, or text."""
-    found = spelling(cell)
-    if found and found.months:
-        raise WrongKindError(f"{name} is {show(cell)}, which names no day: {_SPELL_IT}")
-    moments = read_moments([cell], lambda _: name, date_order, Caller.PLAIN)
-    return moments.astype("datetime64[D]")[0].item()
-
-
-def read_dates(name: str, cells: Sequence[Any], date_order: str | None = None) -> Array:
-    """The days in a list of cells, which settle each other's date order. Blanks give NaT."""
-    filled = [index for index, cell in enumerate(cells) if not is_blank(cell)]
-    days = np.full(len(cells), np.datetime64("NaT", "D"))
-    days[filled] = read_moments(
-        [cells[index] for index in filled],
-        lambda index: f"date {filled[index] + 1} of {name}",
-        date_order,
-        Caller.PLAIN,
-    )
-    return days
+from xlpricer.core.arrays import Array, Floats, plain
+from xlpricer.core.errors import WrongKindError, XlpricerError, show
+from xlpricer.inputs.cells import is_blank, is_skipped
+from xlpricer.inputs.date_columns import SPELL_IT, read_moments
+from xlpricer.inputs.date_spellings import FIRST_YEAR, LAST_YEAR, UNREAD, spelling
+from xlpricer.inputs.serials import in_serial_range, to_serials
+from xlpricer.inputs.tables import as_grid
 
 
 def read_period(name: str, cell: Any, date_order: str | None = None) -> tuple[Any, Any]:
@@ -57,17 +19,12 @@ def read_period(name: str, cell: Any, date_order: str | None = None) -> tuple[An
     if len(digits) == 4 and digits.isdecimal() and FIRST_YEAR <= int(digits) <= LAST_YEAR:
         cell, months = f"{int(digits)}-01", 12
     else:
-        months = (spelling(cell) or _UNREAD).months
-    first = read_moments([cell], lambda _: name, date_order, Caller.PLAIN)[0].astype("M8[D]")
+        months = (spelling(cell) or UNREAD).months
+    first = read_moments([cell], lambda _: name, date_order)[0].astype("M8[D]")
     if not months:
         return first, first
     after = first.astype("M8[M]") + np.timedelta64(months, "M")
     return first, after.astype("M8[D]") - np.timedelta64(1, "D")
-
-
-def to_serials(dates: Any) -> Array:
-    """Dates as Excel serial numbers."""
-    return (np.asarray(dates, "datetime64[s]").astype(float) - EXCEL_EPOCH) / DAY
 
 
 def show_date(moment: Any) -> str:
@@ -75,152 +32,65 @@ def show_date(moment: Any) -> str:
     return str(np.datetime64(moment, "s")).replace("T", " ").removesuffix(" 00:00:00")
 
 
-def is_blank(cell: Any) -> bool:
-    """Whether a cell is empty, or is how NumPy or pandas marks a missing value."""
-    if cell is None or isinstance(cell, str):
-        return not (cell and cell.strip())
-    try:
-        return bool(cell != cell)
-    except TypeError:  # pandas.NA has no truth value
-        return True
-    except (ValueError, ArithmeticError):  # an array, or a signalling NaN
-        return False
+def _is_serial(cell: Any) -> bool:
+    return type(cell) in (int, float) and in_serial_range(cell)
 
 
-def read_moments(
-    cells: Sequence[Any], subject: Callable[[int], str], date_order: str | None, caller: Caller
-) -> Array:
-    """A column of dates to the second. `subject` names a cell, by its index, for a message."""
-    readings = _readings(cells)
-    moments = readings[:, :3].T
-    if date_order is None:
-        orders = _likely_orders(moments, readings[:, 4] > 0)
-    else:
-        name = caller.option("date_order")
-        orders = [DATE_ORDERS.index(checks.keyword(name, date_order, DATE_ORDERS))]
-    column = _Column(cells, subject, caller, moments)
-    column.refuse_unread(orders[0], stated=date_order is not None)
-    column.refuse_ambiguity(orders)
-    column.refuse_half_converted(orders[0])
-    column.refuse_missing_years((readings[:, 3] > 0) & (readings[:, 4] > 0))
-    return moments[orders[0]].astype(np.int64).astype("datetime64[s]")
+def serial(name: str, cell: Any) -> float:
+    """One date in any spelling. A time of day is dropped."""
+    if _is_serial(cell):
+        return float(cell // 1)
+    if (spelling(cell) or UNREAD).months:
+        raise WrongKindError(f"{name} is {show(cell)}, which names no day: {SPELL_IT}")
+    return float(to_serials(read_moments([cell], lambda _: name)[0]) // 1)
 
 
-def _readings(cells: Sequence[Any]) -> Array:
-    """A row for each cell with the fields of its `Spelling`, NaN for None."""
-    readings = np.zeros((len(cells), len(_UNREAD)))
-    if set(map(type, cells)) == {float}:
-        serials = np.array(cells)
-        if ((serials >= FIRST_SERIAL) & (serials <= LAST_SERIAL)).all():
-            readings[:, :3] = EXCEL_EPOCH + np.round(serials[:, None] * DAY)
-            return readings
-    for first in range(0, len(cells), _CHECK_EVERY):
-        limits.checkpoint()
-        part = np.s_[first : first + _CHECK_EVERY]
-        readings[part] = [spelling(cell) or _UNREAD for cell in cells[part]]
-    return readings
+def checked_serials(name: str, value: Any, optional: bool = False) -> Floats:
+    """A date or an array of them. Where an optional one is left out the result is 0."""
+    given = np.asarray(value) if hasattr(value, "dtype") else np.array(value, dtype=object)
+    if given.dtype.kind in "if" and in_serial_range(given).all():
+        return plain(np.floor(given).astype(float))
+    serials, failures = np.zeros(given.size), {}
+    cells = given.flat if given.dtype.kind == "M" else given.ravel().tolist()
+    for position, cell in enumerate(cells):
+        if optional and is_skipped(cell):
+            continue
+        try:
+            serials[position] = serial(name, cell)
+        except XlpricerError as error:
+            if not given.ndim:
+                raise
+            failures[position] = str(error)
+    if failures:
+        raise WrongKindError.in_batch(failures, given.size)
+    return plain(serials.reshape(given.shape))
 
 
-def _disorder(moments: Array) -> int:
-    """How many steps go against the column's main direction."""
-    steps = np.diff(moments)
-    return int(min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)))
+def column_serials(name: str, cells: list[Any]) -> Array:
+    """Dates read together, so that one clear day settles the order of all. Blanks give NaN."""
+    if all(map(_is_serial, cells)):
+        return np.floor(np.array(cells, float))
+    filled = [index for index, cell in enumerate(cells) if not is_blank(cell)]
+    moments = read_moments([cells[i] for i in filled], lambda i: f"date {filled[i] + 1} of {name}")
+    serials = np.full(len(cells), np.nan)
+    serials[filled] = to_serials(moments) // 1
+    return serials
 
 
-def _is_one_day_a_month(moments: Array) -> bool:
-    days = (moments // DAY).astype(np.int64).astype("datetime64[D]")
-    months = days.astype("datetime64[M]")
-    if len(days) <= 12 or np.ptp((days - months).astype(np.int64)):
-        return False
-    steps = abs(np.diff(months.astype(np.int64)))
-    return bool(np.isin(steps, (1, 3, 6)).mean() > 0.9)
+def could_be_date(cell: Any) -> bool:
+    """Whether a cell is a date, right or wrong, as against a heading."""
+    if isinstance(cell, str):
+        return spelling(cell) is not None or sum(map(str.isdigit, cell)) > len("2024")
+    return not is_blank(cell)
 
 
-def _likely_orders(moments: Array, short_year: Array) -> list[int]:
-    """The date orders that read the most cells."""
-    failures = np.isnan(moments).sum(axis=1)
-    if not short_year.any():
-        failures[_YMD] = moments.shape[1] + 1
-    orders = np.flatnonzero(failures == failures.min()).tolist()
-    if len(orders) > 1 and not failures.min():
-        # The first of each month for years on end is not twelve days of every January.
-        monthly = [order for order in orders if _is_one_day_a_month(moments[order])]
-        orders = monthly or orders
-    if _YMD in orders and len(orders) > 1:
-        # 15/03/24 is a valid date from either end, but only one end keeps a column in sequence.
-        year_last = min(_disorder(moments[order]) for order in orders[:-1])
-        year_first = _disorder(moments[_YMD])
-        if 2 * year_last < year_first:
-            return orders[:-1]
-        if 2 * year_first < year_last:
-            return [_YMD]
-    return orders
-
-
-class _Column:
-    """The checks on a column of dates, given its moments under each order."""
-
-    def __init__(
-        self, cells: Sequence[Any], subject: Callable[[int], str], caller: Caller, moments: Array
-    ) -> None:
-        self.cells, self.subject, self.caller, self.moments = cells, subject, caller, moments
-
-    def quote(self, index: Any) -> str:
-        cell = self.cells[int(index)]
-        return f"{self.subject(int(index))} is {show(None if is_blank(cell) else cell)}"
-
-    def refuse_unread(self, order: int, stated: bool) -> None:
-        unread = np.flatnonzero(np.isnan(self.moments[order]))
-        if not len(unread):
-            return
-        first = unread[0]
-        if np.isnan(self.moments[:, first]).all():
-            raise WrongKindError(f"{self.quote(first)}, which is not a date: {_SPELL_IT}")
-        if stated:
-            raise InputError(
-                f"{self.quote(first)}, which cannot be {_MEANINGS[order]}: "
-                f"correct it, or {self.caller.option('date_order')}"
-            )
-        raise InputError(
-            f"{self.quote(first)}, but other dates are {_MEANINGS[order]}: write them all one way"
-        )
-
-    def refuse_ambiguity(self, orders: list[int]) -> None:
-        differing = np.flatnonzero((self.moments[orders] != self.moments[orders[0]]).any(axis=0))
-        if not len(differing):
-            return
-        days = np.unique(self.moments[orders, differing[0]]) // DAY
-        meanings = " or ".join(f"{np.datetime64(int(day), 'D').item():%d %B %Y}" for day in days)
-        words = (DATE_ORDERS[order] for order in orders)
-        cure = self.caller.cure("date_order", *words, otherwise=_SPELL_IT)
-        raise InputError(
-            f"{self.quote(differing[0])}, which could be {meanings}; the order of day and month "
-            f"is ambiguous: {cure}"
-        )
-
-    def refuse_half_converted(self, order: int) -> None:
-        """Excel converts 02/01/2024 the wrong way round and leaves 13/01/2024 as text."""
-        text = np.isnan(self.moments[_DMY]) != np.isnan(self.moments[_MDY])
-        native = [index for index, cell in enumerate(self.cells) if not isinstance(cell, str)]
-        if not text.any() or not native:
-            return
-        moments = self.moments[order].copy()
-        before = _disorder(moments)
-        for index in native:
-            day = np.datetime64(int(moments[index]), "s").item()
-            if day.day > 12:
-                return
-            swapped = day.replace(month=day.day, day=day.month)
-            moments[index] += (swapped - day).total_seconds()
-        if _disorder(moments) < before or np.ptp(moments) < np.ptp(self.moments[order]) / 2:
-            raise InputError(
-                f"{self.quote(np.argmax(text))}, as text, while the real dates near it have day "
-                "and month swapped: import the data again, telling Excel the order of its dates"
-            )
-
-    def refuse_missing_years(self, month_and_two_digits: Array) -> None:
-        """In Jan 24 the digits are a year only if the months then follow one another."""
-        moments = self.moments[_DMY][month_and_two_digits]
-        if len(moments) > 1 and np.median(abs(np.diff(moments))) > 200 * DAY:
-            first = np.argmax(month_and_two_digits)
-            raise InputError(f"{self.quote(first)}, which may have no year: {_SPELL_IT}")
+def serial_set(name: str, source: Any) -> frozenset[float]:
+    """The dates in a list or a range. Blanks and one heading are skipped."""
+    if source is None:
+        return frozenset()
+    if isinstance(source, dict):
+        source = list(source)
+    cells = [cell for row in as_grid(name, source) for cell in row if not is_blank(cell)]
+    if len(cells) > 1 and not could_be_date(cells[0]):
+        del cells[0]
+    return frozenset(column_serials(name, cells).tolist())

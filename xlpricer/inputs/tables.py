@@ -1,97 +1,85 @@
-"""Small tables of market quotes, from rows of cells, an array or a pandas object."""
+"""Rows of cells from a range, a list, an array, a dictionary or a pandas object."""
 
-import numbers
-import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from xlpricer.core.arrays import Array
-from xlpricer.core.errors import InputError, LimitError, WrongKindError, show
+from xlpricer.core.errors import LimitError, WrongKindError
 from xlpricer.core.limits import MAX_CELLS
-from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.cells import Grid, without_blank_tail
 
-Rows = list[list[Any]]
-_LARGEST = 1e300
-_FIGURES = re.compile(r"[\s.,%$+-]*[0-9][0-9\s.,%+-]*")  # a number, however it is written
-_NO_QUOTE = ("-", "--", "\N{EN DASH}", "\N{EM DASH}")
+SHEET_ROWS = 2**20
+PLAIN_CELLS = frozenset({float, str, int, type(None)})
 
 
-def is_number(cell: Any) -> bool:
-    is_real = type(cell) is float or (isinstance(cell, numbers.Real) and type(cell) is not bool)
-    return is_real and -_LARGEST < cell < _LARGEST
-
-
-def _is_heading(cell: Any) -> bool:
-    return is_blank(cell) or (isinstance(cell, str) and not _FIGURES.fullmatch(cell))
-
-
-def table_rows(name: str, source: Any) -> Rows:
-    """Rows of one length. A flat list is one row; a pandas index counts unless it is 0, 1, ..."""
-    if hasattr(source, "reset_index") or hasattr(source, "to_frame"):
-        source = _pandas_rows(source)
-    elif isinstance(source, dict):
-        source = list(source.items())
-    elif isinstance(source, np.ndarray):
-        source = (source.astype("datetime64[D]") if source.dtype.kind == "M" else source).tolist()
-    if not isinstance(source, list | tuple):
-        return [[source]]
-    if not any(isinstance(row, list | tuple | np.ndarray) for row in source):
-        return [list(source)]
-    rows = [list(row) if isinstance(row, list | tuple | np.ndarray) else [row] for row in source]
+def as_grid(name: str, source: Any) -> Grid:
+    """Rows of one length. A flat list is a row, as in xlwings, and anything else is one cell."""
+    if not is_row(source):
+        return [[source.item() if isinstance(source, np.ndarray) else source]]
+    _check_size(name, source.size if isinstance(source, np.ndarray) else 0)
+    rows = listed_items(source)
+    if not set(map(type, rows)) <= {list, tuple} or not rows:
+        rows = list(as_rows(rows)) if any(map(is_row, rows)) else [list(rows)]
     if len(set(map(len, rows))) > 1:
-        raise WrongKindError(f"{name} has rows of different lengths: give a rectangular table")
-    if (size := len(rows) * len(rows[0])) > MAX_CELLS:
-        raise LimitError(f"{name} has {size:,} cells: give at most {MAX_CELLS:,}")
-    return rows
+        raise WrongKindError(f"{name} has rows of different lengths: give a rectangular range")
+    if len(rows) == SHEET_ROWS:  # a whole-column reference means the rows in use
+        rows = without_blank_tail(rows)
+    elif has_header(source) and not any(rows[0]):
+        rows = rows[1:] or rows
+    _check_size(name, len(rows) * len(rows[0]))
+    return rows if len(rows[0]) else [[None]]
 
 
-def _pandas_rows(source: Any) -> Rows:
-    if not hasattr(source, "index"):  # an Index
-        return [[cell] for cell in source]
-    is_counted = source.index.name is None and source.index.dtype.kind == "i"
-    frame = source.to_frame() if source.ndim == 1 else source
-    frame = frame if is_counted else frame.reset_index()
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    has_names = all(isinstance(label, str) for label in frame.columns)
-    return [list(frame.columns), *cells] if has_names else cells
+def as_rows(source: Any) -> Iterator[Any]:
+    """Rows of any length. A flat list is a column."""
+    return (listed_items(item) if is_row(item) else [item] for item in listed_items(source))
 
 
-def quote_rows(
-    name: str, source: Any, widths: tuple[int, ...], layout: str
-) -> dict[int, list[Any]]:
-    """The rows by their number from 1, without blank rows and without headings at the top."""
-    rows = table_rows(name, source)
-    used = {n: row for n, row in enumerate(rows, 1) if not all(map(is_blank, row))}
-    for number, row in list(used.items()):
-        if not all(map(_is_heading, row)):
-            break
-        del used[number]
-    if not used:
-        raise WrongKindError(f"{name} holds no numbers: give {layout}")
-    if (width := len(rows[0])) not in widths:
-        raise WrongKindError(f"{name} has {width} column{'s' * (width != 1)}: give {layout}")
-    return used
+def is_row(value: Any) -> bool:
+    if type(value) in PLAIN_CELLS:
+        return False
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def number_column(
-    name: str, rows: dict[int, list[Any]], column: int, what: str, blanks: bool = False
-) -> Array:
-    """One column as floats. Where `blanks` are allowed they become NaN."""
-    values = np.full(len(rows), np.nan)
-    for position, (number, row) in enumerate(rows.items()):
-        cell = row[column]
-        if is_number(cell):
-            values[position] = cell
-        elif not (blanks and (is_blank(cell) or str(cell).strip() in _NO_QUOTE)):
-            shown = show(None if is_blank(cell) else cell)
-            raise WrongKindError(f"the {what} in row {number} of {name} is {shown}: give a number")
-    return values
+def has_header(source: Any) -> bool:
+    """Whether a source names its columns, so that its first row is made of those names."""
+    if isinstance(source, Mapping):
+        return any(map(is_row, source.values()))
+    return hasattr(source, "axes")
 
 
-def require_rows(ok: Array, rows: dict[int, list[Any]], message: str, **columns: Array) -> None:
-    """Refuse the first row at fault. A table is one value, so no error marks part of a batch."""
-    if not ok.all():
-        first = int(np.argmin(ok))
-        shown = {key: show(column[first]) for key, column in columns.items()}
-        raise InputError(message.format(row=list(rows)[first], **shown))
+def listed_items(source: Any) -> Any:
+    """The rows of a table, or the cells of a row, as a list or a tuple."""
+    if isinstance(source, list | tuple):
+        return source
+    if isinstance(source, np.ndarray):  # tolist() makes integers of dates in nanoseconds
+        return (source.astype("M8[s]") if source.dtype.kind == "M" else source).tolist()
+    if not has_header(source):
+        return list(source.items() if isinstance(source, Mapping) else source)
+    if isinstance(source, Mapping):
+        columns = ((key, *listed_items(cells)) for key, cells in source.items() if is_row(cells))
+        return list(zip_longest(*columns))
+    return _pandas_rows(source.to_frame() if source.ndim == 1 else source)
+
+
+def _pandas_rows(frame: Any) -> list[tuple[Any, ...]]:
+    """A header and the rows. An index that only counts the rows is left out."""
+    if hasattr(frame.index, "to_timestamp"):
+        frame = frame.to_timestamp()
+    index = frame.index
+    if index.dtype.kind not in "iu" or index.name or (len(index) and index.min() > SHEET_ROWS):
+        names = ["date" if index.dtype.kind == "M" else name or "" for name in index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
+    names = [" ".join(map(str, key)) if isinstance(key, tuple) else key for key in frame.columns]
+    header = tuple(name if isinstance(name, str) else "" for name in names)
+    cells = frame.astype(object).where(frame.notna(), None)
+    return [header, *cells.itertuples(index=False, name=None)]
+
+
+def _check_size(name: str, cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise LimitError(f"{name} has {cells:,} cells: give at most {MAX_CELLS:,}")

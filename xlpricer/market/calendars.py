@@ -13,8 +13,8 @@ from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats, Indices, plain
 from xlpricer.core.batches import common_shape
 from xlpricer.core.errors import WrongKindError, require, show
-from xlpricer.inputs.dates import to_serials
-from xlpricer.inputs.serials import checked_serials, serial_set, to_days
+from xlpricer.inputs.dates import checked_serials, serial_set
+from xlpricer.inputs.serials import to_days, to_serials
 
 WEEKDAYS, EVERY_DAY = "weekdays", "every day"
 _PLAIN_WEEKENDS = {WEEKDAYS: {5, 6}, EVERY_DAY: set()}

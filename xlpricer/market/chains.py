@@ -7,7 +7,7 @@ import numpy as np
 
 from xlpricer.core.arrays import Array
 from xlpricer.core.errors import InputError
-from xlpricer.inputs.tables import number_column, quote_rows, require_rows
+from xlpricer.inputs.quotes import number_column, quote_rows, require_rows
 
 _LAYOUT = "strike, call, put; or strike, call bid, call ask, put bid, put ask"
 _FEWEST_TO_OUTVOTE, _NEAR_THE_MONEY = 3, 5  # strikes

@@ -11,8 +11,11 @@ from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.batches import fill, flatten, groups
 from xlpricer.core.errors import InputError, require
 from xlpricer.core.limits import MAX_MATURITY
-from xlpricer.inputs.serials import checked_serials, column_serials, to_days
-from xlpricer.inputs.tables import is_number, number_column, quote_rows, require_rows, table_rows
+from xlpricer.inputs.dates import checked_serials, column_serials
+from xlpricer.inputs.numbers import is_number
+from xlpricer.inputs.quotes import number_column, quote_rows, require_rows
+from xlpricer.inputs.serials import to_days
+from xlpricer.inputs.tables import as_grid
 from xlpricer.models.sampling import checked_years
 
 DAYS_PER_YEAR = 365.0
@@ -55,7 +58,7 @@ class Curve:
 def checked_curve(source: Any) -> Curve:
     if isinstance(source, Curve):
         return source
-    if len(cells := table_rows("curve", source)) == 1 and len(cells[0]) == 1:
+    if len(cells := as_grid("curve", source)) == 1 and len(cells[0]) == 1:
         return Curve(np.ones(1), np.array([checks.decimal_below("curve", cells[0][0], 1.0)]))
     rows = quote_rows("curve", cells, (2,), _LAYOUT)
     rates = number_column("curve", rows, 1, "rate")

@@ -11,10 +11,12 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Indices
 from xlpricer.core.errors import InputError, WrongKindError, show
-from xlpricer.inputs.dates import is_blank, to_serials
+from xlpricer.inputs.cells import Grid, is_blank
+from xlpricer.inputs.dates import column_serials, could_be_date
+from xlpricer.inputs.numbers import is_number
 from xlpricer.inputs.prices import PriceSeries, read_dated_rows
-from xlpricer.inputs.serials import column_serials, could_be_date, to_days
-from xlpricer.inputs.tables import Rows, is_number, table_rows
+from xlpricer.inputs.serials import to_days, to_serials
+from xlpricer.inputs.tables import as_grid
 from xlpricer.market.calendars import Calendar
 
 DISRUPTED = "disrupted"
@@ -170,10 +172,10 @@ def checked_fixings(source: Any) -> Fixings:
         pairs = zip(found.prices.tolist(), found.cells, strict=True)
         cells = [cell if is_disrupted(cell) else price for price, cell in pairs]
         return Fixings(to_serials(found.days), [(found.label, cells)])
-    return _from_rows(table_rows("fixings", source))
+    return _from_rows(as_grid("fixings", source))
 
 
-def _from_rows(rows: Rows) -> Fixings:
+def _from_rows(rows: Grid) -> Fixings:
     if len(rows[0]) < 2:
         raise WrongKindError(f"fixings has one column: give {_LAYOUT}")
     rows = [row for row in rows if not all(map(is_blank, row))]

@@ -18,7 +18,7 @@ _DEFAULT = object()
 
 
 class Column:
-    """The cells of one argument, in row order: a label number and some numbers for each."""
+    """The cells of one argument, in row order: a label number and numbers or text for each."""
 
     def __init__(self, argument: Argument, kind: Scalar, rows: Grid) -> None:
         self.argument, self.kind = argument, kind
@@ -42,7 +42,8 @@ class Column:
 
     def _read_each(self, cells: list[Cell]) -> None:
         known: dict[tuple[Hashable, int], int] = {}
-        label_numbers, offsets, numbers = array("q"), array("q"), array("d")
+        label_numbers, offsets = array("q"), array("q")
+        numbers: Any = [] if self.kind.carries_text else array("d")
         read_text = lru_cache(maxsize=256)(self._read) if len(cells) > 1 else self._read
         for position, cell in enumerate(cells):
             offsets.append(len(numbers))
@@ -56,7 +57,8 @@ class Column:
                 numbers.extend(values)
         self.labels = list(known)
         self.label_numbers = np.asarray(label_numbers, np.intp)
-        self._offsets, self._numbers = np.asarray(offsets, np.intp), np.frombuffer(numbers)
+        self._offsets = np.asarray(offsets, np.intp)
+        self._numbers = np.asarray(numbers, object if self.kind.carries_text else float)
 
     def _read(self, cell: Cell) -> Reading | str:
         """The reading of a cell, or its error text."""

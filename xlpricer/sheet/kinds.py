@@ -1,6 +1,7 @@
 """The kinds of argument: how each reads cells into the values that the core takes."""
 
 from collections.abc import Hashable, Sequence
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,21 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.errors import WrongKindError, show
+from xlpricer.inputs.cells import is_blank, is_skipped
+from xlpricer.inputs.numbers import cell_number
 from xlpricer.models.text import read_model_text
-from xlpricer.sheet.cells import Cell, Grid, cell_number, is_blank, refuse_error, without_blank_tail
+from xlpricer.sheet.cells import Cell, Grid, refuse_error, without_blank_tail
 
-Reading = tuple[Hashable, tuple[float, ...]]
+Reading = tuple[Hashable, tuple[Any, ...]]
 NUMERIC = "numeric"
+
+
+class Dates(Enum):
+    """Where an argument's cells may hold date serials, which depend on the workbook's epoch."""
+
+    EVERY_CELL = auto()
+    FIRST_COLUMN = auto()
+    BESIDE_PRICES = auto()  # in any one column or row, or nowhere
 
 
 class Scalar:
@@ -23,6 +34,8 @@ class Scalar:
     """
 
     takes_numbers = False  # lets a range of plain numbers skip `read`
+    carries_text = False  # `read` gives text in place of numbers, and it may vary within a batch
+    dates: Dates | None = None
 
     def read(self, name: str, cell: Cell) -> Reading:
         raise NotImplementedError
@@ -47,7 +60,7 @@ class NonZero(Number):
     takes_numbers = False
 
     def means_default(self, cell: Cell) -> bool:
-        return _is_skipped(cell)
+        return is_skipped(cell)
 
 
 class Periods(Number):
@@ -67,7 +80,7 @@ class Text(Scalar):
         return cell.strip(), ()
 
     def means_default(self, cell: Cell) -> bool:
-        return _is_skipped(cell)
+        return is_skipped(cell)
 
 
 class Keyword(Text):
@@ -89,6 +102,9 @@ class ModelText(Scalar):
 class Range:
     """An argument that is read whole. This base passes the rows on, error cells refused."""
 
+    def __init__(self, dates: Dates | None = None, zero_is_skipped: bool = False) -> None:
+        self.dates, self.zero_is_skipped = dates, zero_is_skipped
+
     def read(self, name: str, rows: Grid) -> Any:
         rows = without_blank_tail(rows)
         for row in rows:
@@ -97,25 +113,21 @@ class Range:
         return rows
 
     def means_default(self, rows: Grid) -> bool:
-        return all(is_blank(cell) for row in rows for cell in row)
+        is_zero = self.zero_is_skipped and rows == [[0]]
+        return is_zero or all(is_blank(cell) for row in rows for cell in row)
 
 
 class Numbers(Range):
     """A row or a column of numbers."""
 
     def read(self, name: str, rows: Grid) -> Array:
-        rows = without_blank_tail(rows)
+        rows = super().read(name, rows)
         if len(rows) > 1 and len(rows[0]) > 1:
             raise WrongKindError(
                 f"{name} is {len(rows)} by {len(rows[0])} cells: give one row or one column"
             )
         cells = without_blank_tail([[cell] for row in rows for cell in row])
         return np.array([cell_number(name, cell) for (cell,) in cells])
-
-
-class NonZeroNumbers(Numbers):
-    def means_default(self, rows: Grid) -> bool:
-        return super().means_default(rows) or rows == [[0]]
 
 
 class AnyCells(Range):
@@ -125,15 +137,11 @@ class AnyCells(Range):
         return rows
 
 
-def _is_skipped(cell: Cell) -> bool:
-    return is_blank(cell) or (type(cell) in (int, float) and cell == 0)
-
-
 NUMBER = Number()
 NON_ZERO = NonZero()
 PERIODS = Periods()
 TEXT = Text()
 MODEL = ModelText()
 NUMBERS = Numbers()
-NON_ZERO_NUMBERS = NonZeroNumbers()
+NON_ZERO_NUMBERS = Numbers(zero_is_skipped=True)
 ANY_CELLS = AnyCells()

@@ -2,14 +2,17 @@
 
 import datetime
 import math
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
-from xlpricer.inputs.dates import to_serials
+from xlpricer.inputs.serials import to_serials
 from xlpricer.models.base import Model
 from xlpricer.sheet.cells import Cell, Grid
 
+# The days from Excel's usual epoch to that of the workbook which is being answered.
+EPOCH_OFFSET = ContextVar("EPOCH_OFFSET", default=0)
 NOT_FINITE = "#NUM! the result is not a finite number: check the inputs for extreme values"
 _SMALLEST_IN_EXCEL = 2.2250738585072014e-308  # Excel has no subnormal numbers
 
@@ -25,7 +28,7 @@ def result_cell(value: Any) -> Cell:
     if isinstance(value, Model):
         return str(value)
     if isinstance(value, datetime.date | np.datetime64):
-        value = to_serials(np.array(value, "datetime64[D]"))
+        value = to_serials(value) - EPOCH_OFFSET.get()
     number = float(value)
     if not math.isfinite(number):
         return NOT_FINITE

@@ -8,8 +8,8 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats, Indices, plain
 from xlpricer.core.batches import chunks, distinct_rows, fill, flatten, groups
-from xlpricer.inputs.dates import is_blank
-from xlpricer.inputs.serials import checked_serials, serial_set
+from xlpricer.inputs.cells import is_blank
+from xlpricer.inputs.dates import checked_serials, serial_set
 from xlpricer.market.calendars import WEEKDAYS, checked_calendar
 from xlpricer.market.curves import checked_curve
 from xlpricer.market.fixings import checked_fixings, name_text

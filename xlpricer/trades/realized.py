@@ -11,7 +11,7 @@ from xlpricer.core.errors import InputError, require
 from xlpricer.core.limits import MAX_ORDER, MAX_PERIODS
 from xlpricer.core.units import POINTS
 from xlpricer.inputs.prices import PriceSeries, clean_prices, read_dated_rows
-from xlpricer.inputs.spacing import TRADING_DAYS, spacing_of
+from xlpricer.inputs.prices.spacing import TRADING_DAYS, spacing_of
 from xlpricer.market.fixings import is_disrupted
 from xlpricer.models.sampling import RETURNS
 

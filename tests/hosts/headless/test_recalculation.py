@@ -157,10 +157,11 @@ def test_dates_fall_on_the_same_days_in_either_system(date_1904):
         "C5": '=XLP_TRADE_SETTLEMENT("variance_swap",A1,A12,20,1,A1:B12,"NYSE")',
         "C6": '=XLP_RETURN_COUNT(A1,A5,"weekdays",A2)',
         "C7": '=TEXT(A1,"yyyy-mm-dd")',
+        "C8": '=INDEX(XLP_CALIBRATION_REPORT(A1:B12,0,"",0,"","",2024),10,2)',
     }
     settlement = (xlpricer.realized_variance(prices) - 400) / 40
     assert list(values(book(cells, date_1904=date_1904)).values()) == [
-        1, 0, "2024-07-01", 0, pytest.approx(settlement), 4, "2024-07-01",
+        1, 0, "2024-07-01", 0, pytest.approx(settlement), 4, "2024-07-01", 12,
     ]  # fmt: skip
 
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from xlpricer.core.errors import LimitError, show
-from xlpricer.inputs.date_spellings import FIRST_YEAR, is_plain_number, spelling
+from xlpricer.inputs.cells import is_blank, is_placeholder
+from xlpricer.inputs.date_spellings import FIRST_YEAR, spelling
 from xlpricer.inputs.date_words import fold, months
-from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.numbers import is_plain_number, readings, reads_as_number
 from xlpricer.inputs.prices.headings import CALENDAR, Role, role_of
-from xlpricer.inputs.prices.numbers import is_number, is_placeholder, readings
 from xlpricer.inputs.prices.table import Row, Table, spread
 
 MAX_COLUMNS = 1000
@@ -49,7 +49,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> list[float]:
-        both = (readings(cell) for cell in self.cells if is_number(cell))
+        both = (readings(cell) for cell in self.cells if reads_as_number(cell))
         return [point if point == point else comma for point, comma in both]
 
     @cached_property
@@ -99,7 +99,7 @@ class Column:
         """Whether it was meant as dates, though they may not be readable."""
         if self.role in CALENDAR:
             return bool(self.cells) and not self.is_clock
-        texts = [cell for cell in self.cells if isinstance(cell, str) and not is_number(cell)]
+        texts = [cell for cell in self.cells if isinstance(cell, str) and not reads_as_number(cell)]
         likely = list(filter(_resembles_date, texts))
         return len(set(likely)) > 1 and self._most(len(likely)) and not self.is_clock
 
@@ -136,7 +136,7 @@ def _like_data(rows: list[Row]) -> list[Row]:
     best: list[Row] = []
     best_weight = 0
     for cells in zip_longest(*(row[:_LEADING] for row in rows)):
-        for weight, fits in ((2, _is_written_date), (1, is_number)):
+        for weight, fits in ((2, _is_written_date), (1, reads_as_number)):
             found = [row for row, cell in zip(rows, cells, strict=True) if fits(cell)]
             if weight * len(found) > best_weight:
                 best, best_weight = found, weight * len(found)
@@ -156,7 +156,7 @@ def upright(table: Table) -> Table:
     down = max(map(_count_dates, zip_longest(*(row[:20] for row in spread(rows, 50)))))
     across = max(_count_dates(spread(row, 50)) for row in rows[:20])
     if max(down, across) == (0, 0):
-        numbers = [sum(map(is_number, row[:100])) for row in rows[:20]]
+        numbers = [sum(map(reads_as_number, row[:100])) for row in rows[:20]]
         across, down = (max(numbers), 0), (sum(map(bool, numbers)), 0)
         return table.turned() if across > down and down <= (2, 0) else table
     return table.turned() if across > down and max(across) > 1 else table

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from xlpricer.core.errors import LimitError
-from xlpricer.inputs.date_spellings import is_plain_number, spelling
-from xlpricer.inputs.prices.numbers import is_number
+from xlpricer.inputs.date_spellings import spelling
+from xlpricer.inputs.numbers import is_plain_number, reads_as_number
 from xlpricer.inputs.prices.table import MAX_ROWS, Origin, Row, Table, collect, spread
 
 NONE, ALIGNED, SPACE, LAST_SPACE = "none", "aligned", "space", "last space"
@@ -43,7 +43,9 @@ def split_text(text: str, name: str, notes: Iterable[str] = ()) -> Table:
 def _unwrapped(lines: list[str]) -> list[str]:
     """Excel quotes whole lines when it saves a CSV that it had opened into one column."""
     sample = spread([line for line in lines if line.strip()], 50)
-    wrapped = [line for line in sample if _QUOTED.fullmatch(line) and not is_number(line[1:-1])]
+    wrapped = [
+        line for line in sample if _QUOTED.fullmatch(line) and not reads_as_number(line[1:-1])
+    ]
     if 2 * len(wrapped) <= len(sample):
         return lines
     return [line[1:-1].replace('""', '"') if _QUOTED.fullmatch(line) else line for line in lines]
@@ -62,19 +64,21 @@ def _best_separator(lines: list[str]) -> str:
     # Spaces find numbers in any prose, so they win only by finding far more of them.
     best = max(merits, key=lambda each: merits[each][1] / (2 if each in _SPACES else 1))
     if best == NONE and merits[","] >= merits[NONE] and lines and "," in lines[0]:
-        return NONE if is_number(lines[0]) else ","  # under a header of two cells, 1,61 is two
+        return (
+            NONE if reads_as_number(lines[0]) else ","
+        )  # under a header of two cells, 1,61 is two
     return best
 
 
 def _is_dated(row: Row) -> bool:
     """Whether a row has a number, and a date that is no serial."""
     dates = [c for c in row if (_COMPACT.fullmatch(c) or not is_plain_number(c)) and spelling(c)]
-    return bool(dates) and any(is_number(cell) for cell in row if cell != dates[0])
+    return bool(dates) and any(reads_as_number(cell) for cell in row if cell != dates[0])
 
 
 def _numeric_share(row: Row) -> float:
     filled = [cell for cell in row if cell]
-    return sum(map(is_number, filled)) / max(1, len(filled))
+    return sum(map(reads_as_number, filled)) / max(1, len(filled))
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from xlpricer.core.errors import show
-from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.cells import is_blank, is_placeholder
+from xlpricer.inputs.numbers import reads_as_number
 from xlpricer.inputs.prices.columns import DATE_SHAPE
-from xlpricer.inputs.prices.numbers import is_number, is_placeholder
 from xlpricer.inputs.prices.row_dates import RowDates
 from xlpricer.inputs.prices.table import Row, Table
 
@@ -62,7 +62,7 @@ class Extent:
         return self.table.cell(row, self.price)
 
     def _is_whole(self, row: int) -> bool:
-        if not is_number(self._cell(row)):
+        if not reads_as_number(self._cell(row)):
             return False
         if self.dates.columns:
             return self.dates.is_date(row)
@@ -86,20 +86,20 @@ class Extent:
 
     def _is_shaped_as_data(self, row: int) -> bool:
         date = self.dates.cell(row) if self.dates.columns else None
-        return bool(DATE_SHAPE.match(str(date))) and is_number(self._cell(row))
+        return bool(DATE_SHAPE.match(str(date))) and reads_as_number(self._cell(row))
 
     def _is_spoilt(self, row: int) -> bool:
         """Whether a row that touches the data is more of it, and not a title or a total."""
         cell = self._cell(row)
         if not self.dates.columns:
-            return not is_number(cell) and (is_spoilt_number(cell) or _is_gap(cell))
+            return not reads_as_number(cell) and (is_spoilt_number(cell) or _is_gap(cell))
         date = self.dates.cell(row)
         if not isinstance(date, str) or is_placeholder(date):
-            return is_number(cell) and not self._is_summary(row)
-        if _PROSE.search(date) and not is_number(cell):
+            return reads_as_number(cell) and not self._is_summary(row)
+        if _PROSE.search(date) and not reads_as_number(cell):
             return False
         worded = _WORD.search(date) and (sum(map(str.isdigit, date)) < 4 or date.endswith(":"))
-        return bool(DATE_SHAPE.match(date.strip())) or (is_number(cell) and not worded)
+        return bool(DATE_SHAPE.match(date.strip())) or (reads_as_number(cell) and not worded)
 
     def _sort_out(self, span: range) -> tuple[list[int], list[int], list[int]]:
         """The rows with data, those with nothing, and those with text that is plainly no data."""
@@ -124,7 +124,7 @@ def _is_decoration(cells: Row, header: Row) -> bool:
     if not cells or not isinstance(cells[0], str):
         return False
     start = cells[0]
-    if start.startswith("# ") or (RULE.fullmatch(start) and not any(map(is_number, cells))):
+    if start.startswith("# ") or (RULE.fullmatch(start) and not any(map(reads_as_number, cells))):
         return True
     return bool(header) and start == header[0] and list(map(str, cells)) == list(map(str, header))
 

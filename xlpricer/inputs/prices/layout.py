@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlpricer.core.errors import InputError, WrongKindError, show
-from xlpricer.inputs.date_spellings import is_plain_number, spelling
-from xlpricer.inputs.prices import choice
+from xlpricer.inputs.cells import is_placeholder
+from xlpricer.inputs.date_spellings import spelling
+from xlpricer.inputs.numbers import is_plain_number, reads_as_number
+from xlpricer.inputs.prices.choice import date_columns, date_parts, price_column
 from xlpricer.inputs.prices.columns import Column, columns_of
 from xlpricer.inputs.prices.delimited import SPACE
 from xlpricer.inputs.prices.extent import RULE, Extent, is_spoilt_number
-from xlpricer.inputs.prices.numbers import is_number, is_placeholder
 from xlpricer.inputs.prices.options import Options
 from xlpricer.inputs.prices.row_dates import RowDates
 from xlpricer.inputs.prices.table import Table
@@ -30,12 +31,12 @@ def find_layout(table: Table, options: Options) -> Layout:
     if not any(column.is_numeric for column in columns):
         raise WrongKindError(_no_numbers(table, columns))
     header = _read_headings(table, columns)
-    whole = choice.date_columns(columns)
-    parts = [] if whole else choice.date_parts(columns)
+    whole = date_columns(columns)
+    parts = [] if whole else date_parts(columns)
     if not whole and not parts:  # unreadable dates must fail, or their order would be ignored
         whole = [c for c in columns if c.looks_like_dates and not c.is_counter][:1]
         whole = whole if any(c.is_numeric and c not in whole for c in columns) else []
-    price, notes = choice.price_column(table, columns, whole + parts, options)
+    price, notes = price_column(table, columns, whole + parts, options)
     dates = RowDates(table, columns, parts or _dates_beside(price, whole, columns), bool(parts))
     rows, skipped = Extent(table, dates, price.index, header).rows_and_notes()
     _refuse_split_prices(table, rows, header, price)
@@ -60,8 +61,8 @@ def _read_headings(table: Table, columns: list[Column]) -> int | None:
     def holds_data(row: int) -> bool:
         dates = (spelling(table.cell(row, index)) for index in dated)
         numbers = [table.cell(row, index) for index in numeric]
-        return any(map(is_number, numbers)) and (
-            any(dates) if dated else all(is_number(n) or is_placeholder(n) for n in numbers)
+        return any(map(reads_as_number, numbers)) and (
+            any(dates) if dated else all(reads_as_number(n) or is_placeholder(n) for n in numbers)
         )
 
     first = next(filter(holds_data, range(len(table.rows))), 0)
@@ -84,17 +85,17 @@ def _read_headings(table: Table, columns: list[Column]) -> int | None:
         if table.separator == SPACE and len(cells) != width:
             continue  # a heading with a space in it has shifted the others
         for column, cell in zip(columns, cells, strict=False):
-            if _is_heading(cell) or (row == above[0] and is_number(cell)):
+            if _is_heading(cell) or (row == above[0] and reads_as_number(cell)):
                 column.headings.append(" ".join(str(cell).split()))
     return above[0] if above else None
 
 
 def _was_number(cell: Any) -> bool:
-    return is_number(cell) or is_spoilt_number(cell)
+    return reads_as_number(cell) or is_spoilt_number(cell)
 
 
 def _is_heading(cell: Any) -> bool:
-    if not isinstance(cell, str) or is_placeholder(cell) or is_number(cell):
+    if not isinstance(cell, str) or is_placeholder(cell) or reads_as_number(cell):
         return False
     return not RULE.fullmatch(cell)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from xlpricer.core import checks
 from xlpricer.inputs.caller import Caller
-from xlpricer.inputs.dates import DATE_ORDERS
+from xlpricer.inputs.date_columns import DATE_ORDERS
+from xlpricer.inputs.numbers import DECIMAL_MARKS
 
-DECIMAL_MARKS = ("point", "comma")
 NON_POSITIVE = ("refuse", "skip")
 _KEYWORDS = {"date_order": DATE_ORDERS, "decimal_mark": DECIMAL_MARKS, "non_positive": NON_POSITIVE}
 _SYMBOLS = {".": "point", "dot": "point", ",": "comma"}

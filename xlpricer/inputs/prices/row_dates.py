@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.inputs.date_spellings import DAY, is_plain_number, spelling
-from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.cells import is_blank
+from xlpricer.inputs.date_spellings import spelling
+from xlpricer.inputs.numbers import is_plain_number
 from xlpricer.inputs.prices.columns import Column
 from xlpricer.inputs.prices.headings import Role
 from xlpricer.inputs.prices.table import Table
+from xlpricer.inputs.serials import DAY
 
 
 class RowDates:

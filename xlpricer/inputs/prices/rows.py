@@ -8,14 +8,16 @@ import numpy as np
 from xlpricer.core.arrays import Array
 from xlpricer.core.errors import InputError, show
 from xlpricer.inputs.caller import Caller
-from xlpricer.inputs.date_spellings import DAY, step_like_dates
-from xlpricer.inputs.dates import read_moments, read_period, show_date
+from xlpricer.inputs.date_columns import read_moments
+from xlpricer.inputs.date_spellings import step_like_dates
+from xlpricer.inputs.dates import read_period, show_date
+from xlpricer.inputs.numbers import read_numbers
 from xlpricer.inputs.prices.columns import upright
 from xlpricer.inputs.prices.layout import find_layout
-from xlpricer.inputs.prices.numbers import read_numbers
 from xlpricer.inputs.prices.options import Options
 from xlpricer.inputs.prices.sources import table_from
 from xlpricer.inputs.prices.table import Origin, spread
+from xlpricer.inputs.serials import DAY
 
 _STRAY = 20  # usual steps
 
@@ -96,7 +98,8 @@ def read_rows(source: Any, name: str, options: Options) -> PriceRows:
     prices, notes = read_numbers(
         found.cells.tolist(),
         lambda index: f"the price in {found.place(index)}",
-        options,
+        options.decimal_mark,
+        options.caller,
         (cell for row in spread(layout.rows) for cell in table.rows[row]),
         table.separator,
     )

@@ -1,8 +1,6 @@
 """A table of cells from whatever the caller has: a path, cells, an array or a pandas object."""
 
 import os
-from collections.abc import Iterable, Mapping
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +8,16 @@ import numpy as np
 
 from xlpricer.core.errors import InputError, WrongKindError, show
 from xlpricer.core.files import read_limited
-from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.cells import is_blank
 from xlpricer.inputs.prices.columns import holds_prices
 from xlpricer.inputs.prices.decoding import decode
 from xlpricer.inputs.prices.delimited import split_text
 from xlpricer.inputs.prices.headings import CALENDAR, role_of
 from xlpricer.inputs.prices.options import Options
-from xlpricer.inputs.prices.table import MAX_ROWS, Origin, Row, Table, collect, listed
+from xlpricer.inputs.prices.table import MAX_ROWS, Origin, Table, collect, listed
 from xlpricer.inputs.prices.workbooks import XLS, XLSX, read_sheets
+from xlpricer.inputs.tables import PLAIN_CELLS, as_rows, has_header, is_row
 
-_PLAIN = frozenset({float, str, int, type(None)})
 _OTHER_FORMATS = {
     "<!doctype": "a web page",
     "<html": "a web page",
@@ -38,61 +36,27 @@ def table_from(source: Any, name: str, options: Options) -> Table:
         return _of_file(source, options)
     if options.sheet is not None or options.encoding is not None:
         raise InputError(f"sheet and encoding are for files, and {name} is not one: leave them out")
-    if hasattr(source, "to_frame") and hasattr(source, "axes"):  # a pandas Series
-        source = source.to_frame("" if source.name is None else source.name)
-    if hasattr(source, "itertuples"):
-        return _of_rows(_frame_rows(source), name, first_number=0)
-    if isinstance(source, Mapping):
-        if any(map(_is_row, source.values())):
-            columns: list[Row] = [
-                (key, *_cells(values)) for key, values in source.items() if _is_row(values)
-            ]
-            return _of_rows(zip_longest(*columns), name, first_number=0)
-        source = source.items()
-    if not _is_row(source) or isinstance(source, set | frozenset):  # a set has no order
+    if not is_row(source) or isinstance(source, set | frozenset):  # a set has no order
         raise WrongKindError(f"{name} is {show(source)}: give prices, or dates and prices")
-    rows = (_cells(row) if _is_row(row) else (row,) for row in _cells(source))
-    return _of_rows(rows, name, first_number=1)
+    if hasattr(source, "axes") and _only_counts(source.index):
+        source = source.reset_index(drop=True)
+    rows = ([c if type(c) in PLAIN_CELLS else _plain(c) for c in row] for row in as_rows(source))
+    return Table(collect(rows, name), Origin(name), first_number=0 if has_header(source) else 1)
 
 
-def _of_rows(rows: Iterable[Row], name: str, first_number: int) -> Table:
-    plain = ([cell if type(cell) in _PLAIN else _plain(cell) for cell in row] for row in rows)
-    return Table(collect(plain, name), Origin(name), first_number)
+def _only_counts(index: Any) -> bool:
+    """Whether a pandas index of whole numbers is no date, as years and 20240315 are."""
+    is_small = index.dtype.kind in "iu" and (not len(index) or index.min() <= MAX_ROWS)
+    return is_small and role_of(str(index.name or "")) not in CALENDAR
 
 
 def _plain(cell: Any) -> Any:
     """A cell that can be compared with any other, as arrays and missing values cannot."""
-    if _is_row(cell):
+    if is_row(cell):
         return repr(cell)
     if is_blank(cell):
         return None
     return cell.item() if isinstance(cell, np.number | np.bool_ | np.str_) else cell
-
-
-def _is_row(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.ndim > 0
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
-
-
-def _cells(values: Any) -> Any:
-    if isinstance(values, np.ndarray) and values.dtype.kind != "M":  # tolist() makes dates integers
-        return values.tolist()
-    return values if isinstance(values, list | tuple) else list(values)
-
-
-def _frame_rows(frame: Any) -> Iterable[tuple[Any, ...]]:
-    """A header and the rows. An index that only counts the rows is left out."""
-    if hasattr(frame.index, "to_timestamp"):
-        frame = frame.to_timestamp()
-    index = frame.index
-    heading = "date" if index.dtype.kind == "M" else str(index.name or "")
-    counts = index.dtype.kind in "iu" and role_of(heading) not in CALENDAR
-    counts = counts and not (len(index) and index.min() > MAX_ROWS)  # as 20240315 is
-    names = [" ".join(map(str, key)) if isinstance(key, tuple) else key for key in frame.columns]
-    header = [name if isinstance(name, str) else "" for name in names]
-    yield (*header,) if counts else (heading, *header)
-    yield from frame.itertuples(index=not counts, name=None)
 
 
 def _of_file(path: str | os.PathLike[str], options: Options) -> Table:

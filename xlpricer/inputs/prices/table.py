@@ -7,9 +7,10 @@ from typing import Any
 
 from xlpricer.core import limits
 from xlpricer.core.errors import LimitError
-from xlpricer.inputs.dates import is_blank
+from xlpricer.inputs.cells import is_blank
+from xlpricer.inputs.tables import SHEET_ROWS
 
-MAX_ROWS = 2**20
+MAX_ROWS = SHEET_ROWS
 MAX_TABLE_CELLS = 5_000_000
 _SAMPLE = 300
 _LISTED = 3

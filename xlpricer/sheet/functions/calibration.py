@@ -4,7 +4,7 @@ from typing import Any
 
 from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
 from xlpricer.core.errors import WrongKindError, show
-from xlpricer.inputs.dates import DATE_ORDERS, to_serials
+from xlpricer.inputs.date_columns import DATE_ORDERS
 from xlpricer.inputs.prices import NON_POSITIVE
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid, PassedInError, split_error, without_blank_tail
@@ -30,6 +30,9 @@ class PriceRange(kinds.Range):
 class _NumberOrText(kinds.Text):
     """A cell that the core reads for itself, such as a date or the name of a column."""
 
+    def __init__(self, dates: kinds.Dates | None = None) -> None:
+        self.dates = dates
+
     def read(self, name: str, cell: Cell) -> kinds.Reading:
         if isinstance(cell, bool) or not (
             isinstance(cell, str | int | float) or hasattr(cell, "year")
@@ -38,8 +41,8 @@ class _NumberOrText(kinds.Text):
         return cell, ()
 
 
-PRICE_RANGE = PriceRange()
-_NUMBER_OR_TEXT = _NumberOrText()
+PRICE_RANGE = PriceRange(kinds.Dates.BESIDE_PRICES)
+_PERIOD = _NumberOrText(kinds.Dates.EVERY_CELL)
 
 _ARGUMENTS = (
     Argument(
@@ -62,7 +65,7 @@ _ARGUMENTS = (
     Argument(
         "column",
         "The column of prices, by its heading or its number within the range.",
-        _NUMBER_OR_TEXT,
+        _NumberOrText(),
         None,
     ),
     Argument(
@@ -74,20 +77,14 @@ _ARGUMENTS = (
         kinds.Keyword(NON_POSITIVE),
         "refuse",
     ),
-    Argument("first_date", "The first day, month or year to use.", _NUMBER_OR_TEXT, None),
-    Argument("last_date", "The last day, month or year to use.", _NUMBER_OR_TEXT, None),
+    Argument("first_date", "The first day, month or year to use.", _PERIOD, None),
+    Argument("last_date", "The last day, month or year to use.", _PERIOD, None),
 )
 _MONTHLY = "{60;63;67;66;69;65;62;58;57;60;59;62;64},12"
 
 
-def _report(**arguments: Any) -> Grid:
-    return calibration_report(**arguments).rows()
-
-
 def _residuals(rows: int | None, **arguments: Any) -> Grid:
     columns = calibration_residuals(rows=rows, **arguments)
-    if columns["date"].dtype.kind == "M":
-        columns["date"] = to_serials(columns["date"])
     cells = zip(*(values.tolist() for values in columns.values()), strict=True)
     table: Grid = [[value for value in row if value == value] for row in cells]
     return [list(columns), *table, *[[]] * (int(rows or 0) - len(table))]
@@ -107,7 +104,7 @@ FUNCTIONS = (
         "The estimates of XLP_CALIBRATE with standard errors, half-life, a bias-corrected kappa, "
         "warnings, and a note of every row left out.",
         _ARGUMENTS,
-        _report,
+        lambda **named: calibration_report(**named).rows(),
         f"=XLP_CALIBRATION_REPORT({_MONTHLY})",
         Result.TABLE,
     ),

@@ -1,7 +1,5 @@
 """Model-free fair variance from an option chain."""
 
-from typing import Any
-
 from xlpricer.market import replication
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
@@ -23,11 +21,6 @@ _REPLICATION = (
 )
 _EXAMPLE = "({80,20.2,0.05;90,10.9,0.7;100,4.1,3.85;110,1,10.65;120,0.16,19.7},0.25,0.04)"
 
-
-def _weights(**named: Any) -> list[list[Any]]:
-    return replication.replication_weights(**named).rows()
-
-
 FUNCTIONS = (
     Function(
         "XLP_REPLICATE",
@@ -40,7 +33,7 @@ FUNCTIONS = (
         "XLP_REPLICATION_WEIGHTS",
         "The table of options that replicate one variance point, and what each contributes.",
         _REPLICATION,
-        _weights,
+        lambda **named: replication.replication_weights(**named).rows(),
         "=XLP_REPLICATION_WEIGHTS" + _EXAMPLE,
         Result.TABLE,
     ),

@@ -25,6 +25,7 @@ from xlpricer.hosts.headless.book import (
 from xlpricer.hosts.headless.xlsx.markup import Node, read_text, scan
 from xlpricer.hosts.headless.xlsx.package import Package
 from xlpricer.hosts.headless.xlsx.rows import cells_of, scan_sheet
+from xlpricer.inputs.serials import DAYS_TO_1904, EPOCH
 
 TRUE = ("1", "true")
 _OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
@@ -186,7 +187,7 @@ class _Reader:
         return number if math.isfinite(number) else Failure("#NUM!")
 
     def _serial(self, text: str) -> float:
-        epoch = datetime.datetime(*((1904, 1, 1) if self.book.dates_from_1904 else (1899, 12, 30)))
+        epoch = EPOCH + datetime.timedelta(days=DAYS_TO_1904 if self.book.dates_from_1904 else 0)
         dated = text if "-" in text else f"{epoch.date()}T{text.removeprefix('T')}"
         moment = datetime.datetime.fromisoformat(dated).replace(tzinfo=None)
         return (moment - epoch) / datetime.timedelta(days=1)

@@ -1,4 +1,4 @@
-"""Reading a column of prices: decimal marks, thousands, currency signs and placeholders."""
+"""Numbers in cells and in text: decimal marks, thousands, percentages and currency signs."""
 
 import math
 import re
@@ -13,21 +13,18 @@ import numpy as np
 from xlpricer.core import limits
 from xlpricer.core.arrays import Array
 from xlpricer.core.errors import InputError, WrongKindError, show
-from xlpricer.inputs.dates import is_blank
-from xlpricer.inputs.prices.options import DECIMAL_MARKS, Options
+from xlpricer.inputs.caller import Caller
+from xlpricer.inputs.cells import Cell, Grid, is_blank, is_placeholder
 
+DECIMAL_MARKS = ("point", "comma")
 POINT, COMMA = range(2)
-_PLACEHOLDERS = frozenset(
-    """. .. ... - -- --- – — ? : na n/a n.a n.a. n/d nd n.d. nan null none nil <na> \\n (null)
-    (blank) missing holiday closed disrupted nodata notavailable noquote k.a. #n/a #na #n/an/a
-    #nv #n/d #n/b #н/д""".split()  # noqa: SIM905
-)
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$¢£¤¥฿\u20a0-\u20bf]|USD|EUR|GB[PpX]|JPY|CHF|CAD|AUD|NZD|CNY|HKD|SGD|THB|INR|KRW"
     r"|SEK|NOK|DKK|PLN|CZK|HUF|TRY|RUB|BRL|MXN|ZAR|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|円|元|บาท|руб\.?)"
 )
 _PLAIN = re.compile(r"(\d+)(?:([.,])(\d+))?", re.ASCII)
-_DRESSED = re.compile(
+_DECIMAL = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)", re.ASCII)
+_FORMATTED = re.compile(
     rf"([+-]?) *(?:{_CURRENCY} *)?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d{{1,3}})?"
     rf"(?: ?{_CURRENCY})?(-?)",
     re.ASCII,
@@ -41,18 +38,46 @@ _BY_MARK = tuple(
 )
 _SIGNS = str.maketrans("−–’`", "--''")
 _LONGEST = 60
+_LARGEST = 1e300
 _NEITHER = (math.nan, math.nan)
 _LEAP = math.log(100)
 
 
-def is_placeholder(cell: Any) -> bool:
-    """Whether a cell stands for "no price that day"."""
-    if isinstance(cell, str) and "".join(cell.split()).casefold() in _PLACEHOLDERS:
-        return True
-    return is_blank(cell)
+def is_number(cell: Cell) -> bool:
+    """Whether a cell holds a finite number as a number, and not as text."""
+    is_real = type(cell) is float or (isinstance(cell, Real) and type(cell) is not bool)
+    return is_real and -_LARGEST < cell < _LARGEST
 
 
-def is_number(cell: Any) -> bool:
+def is_plain_number(cell: Cell) -> bool:
+    """Whether a cell is a number or bare digits, which may be a date serial as well as a price."""
+    return bool(_PLAIN.fullmatch(cell.strip())) if isinstance(cell, str) else isinstance(cell, Real)
+
+
+def _from_text(text: str) -> float | str:
+    """Text that reads one way only, as `0.2` and `20%` do, becomes its number."""
+    match = _DECIMAL.fullmatch(" ".join(text.replace("\N{MINUS SIGN}", "-").split()))
+    return float(match[1]) / (100 if match[2] else 1) if match else text
+
+
+def with_numbers(rows: Grid) -> Grid:
+    return [[_from_text(cell) if type(cell) is str else cell for cell in row] for row in rows]
+
+
+def cell_number(name: str, cell: Cell) -> float:
+    """The number that an argument's cell holds or spells."""
+    if hasattr(cell, "year"):
+        raise WrongKindError(f"{name} is the date {str(cell)[:10]}: give a number")
+    value = _from_text(cell) if isinstance(cell, str) else cell
+    if not isinstance(value, str | bool | np.bool_ | complex | bytes):
+        try:
+            return float(value)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    raise WrongKindError(f"{name} is {show(None if is_blank(cell) else cell)}: give a number")
+
+
+def reads_as_number(cell: Any) -> bool:
     point, comma = readings(cell)
     return point == point or comma == comma
 
@@ -78,7 +103,7 @@ def _of_text(text: str) -> tuple[float, float]:
         return (math.nan if match[2] == "," else value), (math.nan if match[2] == "." else value)
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().lstrip("'")
     bracketed = text.startswith("(") and text.endswith(")")
-    match = _DRESSED.fullmatch(text[1:-1].strip() if bracketed else text)
+    match = _FORMATTED.fullmatch(text[1:-1].strip() if bracketed else text)
     if not match or len(sign := "-" * bracketed + match[1] + match[2] + match[5]) > 1:
         return _NEITHER
     point, comma = (_value(mark.fullmatch(match[3].rstrip()), sign, match[4]) for mark in _BY_MARK)
@@ -96,7 +121,8 @@ def _value(match: re.Match[str] | None, sign: str, exponent: str | None) -> floa
 def read_numbers(
     cells: Sequence[Any],
     subject: Callable[[int], str],
-    options: Options,
+    decimal_mark: str | None,
+    caller: Caller,
     neighbours: Iterable[Any] = (),
     separator: str | None = None,
 ) -> tuple[Array, list[str]]:
@@ -112,23 +138,20 @@ def read_numbers(
                 f"{subject(index)} is {show(cells[index])}, which is not a number: "
                 "correct it, or clear it to skip that day"
             )
-    if options.decimal_mark:
-        mark = DECIMAL_MARKS.index(options.decimal_mark)
-    else:
-        mark = int(np.argmin(unread.sum(axis=1)))
+    mark = DECIMAL_MARKS.index(decimal_mark) if decimal_mark else int(np.argmin(unread.sum(axis=1)))
     if (contrary := unread[mark] & ~unread[1 - mark]).any():
         index = int(np.argmax(contrary))
         raise InputError(
             f"{subject(index)} is {show(cells[index])}, but the prices are read with a decimal "
             f"{DECIMAL_MARKS[mark]}: "
             + (
-                f"correct it, or {options.caller.option('decimal_mark')}"
-                if options.decimal_mark
+                f"correct it, or {caller.option('decimal_mark')}"
+                if decimal_mark
                 else "write them all one way"
             )
         )
     two_ways = abs(values[POINT] - values[COMMA]) > 0
-    if options.decimal_mark or not two_ways.any() or unread[1 - mark].sum() > unread[mark].sum():
+    if decimal_mark or not two_ways.any() or unread[1 - mark].sum() > unread[mark].sum():
         return values[mark], []
     index = int(np.argmax(two_ways))
     example = f"{subject(index)} is {show(cells[index])}"
@@ -137,7 +160,7 @@ def read_numbers(
     if found is None:
         found = _mark_of_table(_both_readings(list(neighbours)), written, separator)
     if found is None:
-        cure = options.caller.cure("decimal_mark", *DECIMAL_MARKS, otherwise="enter it as a number")
+        cure = caller.cure("decimal_mark", *DECIMAL_MARKS, otherwise="enter it as a number")
         raise InputError(
             f"{example}, which could be {show(values[POINT, index])} or "
             f"{show(values[COMMA, index])}; the decimal mark is ambiguous: {cure}"

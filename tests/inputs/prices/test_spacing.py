@@ -3,7 +3,7 @@ import pytest
 
 from xlpricer.core.errors import InputError
 from xlpricer.inputs.prices import read_prices
-from xlpricer.inputs.spacing import spacing_of
+from xlpricer.inputs.prices.spacing import spacing_of
 
 
 def dates(frequency, count=120, start="2015-01-05"):

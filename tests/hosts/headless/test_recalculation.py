@@ -50,7 +50,7 @@ def test_links_to_the_add_in_are_our_functions(prefix):
         ('LOOKUP(2,1/(C1:C50<>""),C1:C50)', 60),
         ('IFERROR(LOOKUP(5,A:A,B:B),"none")', "none"),
         ("INDEX(A:A,MATCH(9E+99,B:B))", 40),
-        ("ISNA(MATCH(60,B2:B5))", True),
+        ("ISNA(MATCH(5,B2:B5))", True),
         ("SUMXMY2(A1:A5,C1:C5)", 51**2 + 20**2),
         ("SUMPRODUCT(A2:A5,C2:C5)", 10 * 61 + 40 * 60),
         ("SUMPRODUCT(A2:A5,B2:B5)", 6110),

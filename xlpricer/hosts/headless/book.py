@@ -21,6 +21,20 @@ class Failure:
     reason: str = ""
 
 
+class Refusal(Exception):
+    """A formula that cannot be calculated here, with the error that its cell gets."""
+
+    def __init__(self, code: str, reason: str) -> None:
+        super().__init__(reason)
+        self.code, self.reason = code, reason
+
+
+def unsupported(what: str) -> Refusal:
+    return Refusal(
+        "#NAME?", f"xlpricer cannot calculate {what}: recalculate in Excel or LibreOffice Calc"
+    )
+
+
 Value: TypeAlias = float | str | bool | Failure | None
 Values: TypeAlias = list[list[Value]]
 

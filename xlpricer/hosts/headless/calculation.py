@@ -1,6 +1,6 @@
 """Calculating a workbook: sweeps of the engine until every spill has its final size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import chain, count
 
 from xlpricer.core.errors import LimitError
@@ -8,19 +8,26 @@ from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, cell_na
 from xlpricer.hosts.headless.book import (
     MAX_CALCULATED_CELLS,
     MAX_SPANNED_CELLS,
+    NO_SHEET,
     Book,
     Entry,
     Failure,
     Formula,
+    Refusal,
     Value,
 )
 from xlpricer.hosts.headless.calls import Calls
-from xlpricer.hosts.headless.formulas.syntax import Refusal
 from xlpricer.hosts.headless.formulas.translation import Layout, Translation, translate
+from xlpricer.hosts.headless.graph import spread
 from xlpricer.hosts.headless.sweep import Assumptions, Sweep
 from xlpricer.sheet.cells import SHEET_ROWS
 
 MAX_SWEEPS = 25  # a spill whose size follows from another's needs one more
+_TOO_MANY = f"take the workbook past {MAX_CALCULATED_CELLS:,} formula cells: ask for fewer"
+_CIRCULAR = (
+    "is part of a circular reference, counting even the branches of IF that are not taken: "
+    "break the circle, or recalculate in Excel or LibreOffice Calc"
+)
 
 
 class Calculation:
@@ -28,11 +35,8 @@ class Calculation:
         self.book = book
         self.formulas = [f for sheet in book.sheets.values() for f in sheet.formulas.values()]
         self._given = Assumptions({formula: formula.saved for formula in self.formulas})
-        self.filled, self._blocked, self._plans = (
-            self._given.filled,
-            self._given.blocked,
-            self._given.plans,
-        )
+        self.filled, self.refused = self._given.filled, self._given.refused
+        self._blocked, self._plans = self._given.blocked, self._given.plans
         calls = Calls(book)
         for number in count(1):
             self._plan(progress)
@@ -41,9 +45,6 @@ class Calculation:
             if not self._learn_from(sweep, number):
                 break
         self.values = sweep.values
-        self.refused = {
-            formula for formula, plan in self._plans.items() if isinstance(plan, Failure)
-        }
         self.warnings = [*book.warnings, *filter(None, map(self._cut_short, sweep.shapes.items()))]
 
     def value(self, sheet: str, position: Position) -> Value:
@@ -55,31 +56,52 @@ class Calculation:
 
         An error that the engine found for itself reached other cells with no reason, so it does.
         """
-        refused = {f: why for f, why in sweep.refused.items() if self._plans[f] != why}
-        self._plans.update(refused)
+        known = len(self.refused)
+        for formula in sweep.circular:
+            self._refuse(formula, Refusal("#REF!", f"{formula.place} {_CIRCULAR}"))
         moved = self._lay_out(sweep)
         if number >= MAX_SWEEPS:
             for formula in moved:
                 reason = f"the size of the array in {formula.place} never settles: fix its size"
-                self._plans[formula] = Failure("#SPILL!", reason)
-        if moved or refused:
+                self._refuse(formula, Refusal("#SPILL!", reason))
+        if not moved and len(self.refused) == known:  # or the values behind these were provisional
+            for formula, refusal in sweep.refusals.items():
+                self._refuse(formula, refusal)
+            if sweep.refusals or sweep.reached:
+                self._spread(sweep.reached)
+        if moved or len(self.refused) > known:
             self._given.abandoned.clear()
             return True
         news = sweep.abandoned.keys() - self._given.abandoned.keys()
         self._given.abandoned |= sweep.abandoned
         return bool(news) and number < MAX_SWEEPS
 
+    def _refuse(self, formula: Formula, refusal: Refusal) -> None:
+        """The reason will be given to other cells too, so it says where it arose."""
+        placed = formula.place in refusal.reason or formula.saved.sheet == NO_SHEET
+        reason = refusal.reason if placed else f"{refusal.reason} (cause: {formula.place})"
+        self.refused.setdefault(formula, Failure(refusal.code, reason))
+
+    def _spread(self, reached: Mapping[Formula, list[Area]]) -> None:
+        """Refuse all that depends on a refused formula. Each keeps the cells it has in the file."""
+        self.refused.update(spread(self.book, self._plans, reached, self.refused))
+        for formula in self.refused:
+            self.filled[formula] = formula.saved
+            self._blocked.pop(formula, None)
+
     def _plan(self, progress: Callable[[str], None]) -> None:
         self.layout = Layout(self.filled, self._last_used())
         for done, formula in enumerate(self.formulas):
             plan = self._plans.get(formula)
-            if plan is None or (isinstance(plan, Translation) and plan.follows_layout):
+            if plan is None or plan.follows_layout:
                 if done % 1000 == 0:
                     progress(f"reading formula {done + 1:,} of {len(self.formulas):,}")
                 try:
                     self._plans[formula] = translate(self.book, self.layout, formula)[0]
                 except Refusal as refusal:
-                    self._plans[formula] = Failure(refusal.code, refusal.reason)
+                    self._plans[formula] = Translation()
+                    self._refuse(formula, refusal)
+        self._spread({})
 
     def _last_used(self) -> dict[str, Position]:
         last = {}
@@ -97,11 +119,11 @@ class Calculation:
 
     def _lay_out(self, sweep: Sweep) -> list[Formula]:
         """Give each spill the cells that its result needs, and return those that changed."""
-        spilling = [formula for formula in self.formulas if formula.entry is Entry.SPILLING]
+        spilling = [f for f in self.formulas if f.entry is Entry.SPILLING and f not in self.refused]
         taken = {
             (area.sheet, position)
             for formula, area in self.filled.items()
-            if formula.entry is not Entry.SPILLING and area.size > 1
+            if area.size > 1 and (formula.entry is not Entry.SPILLING or formula in self.refused)
             for position in area.positions()
         }
         moved = []
@@ -111,7 +133,10 @@ class Calculation:
             if area.size > 1 and (obstacle := self._obstacle(area, taken)):
                 rows, columns = area.shape
                 reason = f"the {rows:,} by {columns:,} values of {formula.place} {obstacle}"
+                sweep.reached[formula].append(area)  # a refused spill may not really be in the way
                 area, blocked = area.resized(1, 1), Failure("#SPILL!", reason)
+                if obstacle == _TOO_MANY:  # our limit, and not Excel's
+                    self._refuse(formula, Refusal("#SPILL!", reason))
             if area.size > 1:
                 taken.update((area.sheet, position) for position in area.positions())
             if area != self.filled[formula] or blocked != self._blocked.get(formula):
@@ -127,7 +152,7 @@ class Calculation:
         if area.bottom > SHEET_ROWS or area.right > SHEET_COLUMNS:
             return "run off the sheet: move the formula"
         if len(taken) + area.size > MAX_CALCULATED_CELLS:
-            return f"take the workbook past {MAX_CALCULATED_CELLS:,} formula cells: ask for fewer"
+            return _TOO_MANY
         tables = (t.area for t in self.book.tables.values() if t.area.sheet == area.sheet)
         for other in chain(sheet.merged, tables):
             if area.meets(other):

@@ -9,7 +9,7 @@ from typing import Any
 from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import Area
-from xlpricer.hosts.headless.book import Failure, Value, Values
+from xlpricer.hosts.headless.book import Failure, Refusal, Value, Values
 from xlpricer.hosts.headless.formulas.functions import (
     CONDITIONAL_VALUES,
     ONE_VALUE_ARGUMENTS,
@@ -18,6 +18,10 @@ from xlpricer.hosts.headless.formulas.functions import (
 
 _SCIENTIFIC = re.compile(r"0(?:\.(0+))?([Ee])\+(0+)")
 _LONGEST_PLAIN_NUMBER = 20
+_UNSORTED = (
+    "a lookup's keys are unsorted or out of order, counting any header among them: "
+    "sort them and leave the header out, or match exactly"
+)
 
 
 def element_at(values: Values, row: int, column: int) -> Value:
@@ -35,7 +39,7 @@ def apply_to_each(name: str, arguments: list[Values], dates_from_1904: bool) -> 
     rows = max((len(arguments[index]) for index in watched), default=1)
     columns = max((len(arguments[index][0]) for index in watched), default=1)
     if rows * columns > MAX_CELLS:
-        return [[Failure("#NUM!", f"{name} would return over {MAX_CELLS:,} values: ask for fewer")]]
+        raise Refusal("#NUM!", f"{name} would return over {MAX_CELLS:,} values: ask for fewer")
     elements = list(product(range(rows), range(columns)))
     workbook = engine.new_workbook(dates_from_1904)
     references = []
@@ -101,7 +105,7 @@ def _formatted(number: Value, pattern: Value) -> Value:
         digits, _, exponent = f"{float(rounded):.{places}e}".partition("e")
         return f"{digits}{match[2]}{int(exponent):+0{len(match[3]) + 1}d}"
     if re.search(r"[0#][Ee][+-][0#]|\?/", pattern):
-        return Failure("#VALUE!", f'xlpricer cannot apply the format "{pattern:.40}": use 0.00E+00')
+        raise Refusal("#VALUE!", f'xlpricer cannot apply the format "{pattern:.40}": use 0.00E+00')
     return None
 
 
@@ -122,7 +126,7 @@ def _rounded(values: Values) -> Values:
 def _only(values: Values) -> Values:
     if len(values) == 1 == len(values[0]):
         return values
-    return [[Failure("#VALUE!", "xlpricer cannot give OFFSET or INDIRECT an array: use INDEX")]]
+    raise Refusal("#VALUE!", "xlpricer cannot give OFFSET or INDIRECT an array: use INDEX")
 
 
 def _positions(wanted: Values, among: Values) -> Values:
@@ -139,8 +143,23 @@ def _position(wanted: Value, keys: list[Value]) -> Value:
     within = [_sortable(key) <= limit for _, key in alike]
     count = sum(within)
     if not all(within[:count]):  # Excel's answer would depend on where its search happens to look
-        return Failure("#N/A", "a lookup's keys are out of order: sort them, or match exactly")
+        raise Refusal("#N/A", _UNSORTED)
     return float(alike[count - 1][0]) if count else Failure("#N/A")
+
+
+def _in_order(among: Values, order: Values, mixed: Values) -> Values:
+    """The #N/A of an approximate lookup, unless the engine gave up on keys that Excel searches.
+
+    `order` is 1 for ascending, -1 for descending and 0 for an exact match, which needs none.
+    Keys of other kinds may lie between if `mixed` is true.
+    """
+    keys, direction = list(chain(*among)), order[0][0]
+    if isinstance(direction, float) and direction:
+        runs = [[_sortable(key) for key in keys if type(key) is kind] for kind in (float, str)]
+        is_sorted = all(run == sorted(run, reverse=direction < 0) for run in runs)
+        if not is_sorted or not (mixed[0][0] or len(keys) in map(len, runs)):
+            raise Refusal("#N/A", _UNSORTED)
+    return [[Failure("#N/A")]]
 
 
 def _sortable(value: Value) -> Any:
@@ -165,6 +184,8 @@ HELPERS: dict[str, Callable[..., Values]] = {
     engine.ROUNDED: _rounded,
     engine.ONLY: _only,
     engine.POSITION: _positions,
+    engine.IN_ORDER: _in_order,
+    engine.CHECKED: lambda values: values,  # reading them is the check
     engine.PAIRED: _paired,
     engine.NUMBERS: lambda values: [[v if _counts(v) else 0.0 for v in row] for row in values],
 }

@@ -11,7 +11,7 @@ from typing import Any
 
 import formualizer
 
-from xlpricer.hosts.headless.book import Failure, Value, Values
+from xlpricer.hosts.headless.book import Failure, Value, Values, unsupported
 
 KEEP = "XLPRICER.KEEP"
 PART = "XLPRICER.PART"
@@ -24,6 +24,9 @@ ROUNDED = "XLPRICER.ROUNDED"
 POSITION = "XLPRICER.POSITION"
 PAIRED = "XLPRICER.PAIRED"
 NUMBERS = "XLPRICER.NUMBERS"
+IN_ORDER = "XLPRICER.IN_ORDER"
+CHECKED = "XLPRICER.CHECKED"
+PLAIN_CELLS = "XLPRICER.PLAIN_CELLS"
 OWN_NUMBER = "\0"  # stands for the number of the formula; XML cannot hold it, so no formula does
 CIRCULAR = "Circ"
 CODES = {
@@ -48,6 +51,11 @@ def call(name: str, *arguments: str) -> str:
     return f"{name}({','.join(arguments)})"
 
 
+def helper(name: str, *arguments: str) -> str:
+    """A call to one of our helpers, which is told what formula it serves."""
+    return call(name, OWN_NUMBER, *arguments)
+
+
 @lru_cache(maxsize=1024)
 def knows(function: str) -> bool:
     if not re.fullmatch(r"[A-Z][A-Z0-9.]*", function):
@@ -56,12 +64,18 @@ def knows(function: str) -> bool:
     workbook.add_sheet("probe")
     workbook.set_formula("probe", 1, 1, f"={function}()")
     workbook.evaluate_all()
-    return read_value(workbook.get_value("probe", 1, 1)) != Failure("#NAME?")
+    return error_kind(workbook.get_value("probe", 1, 1)) != "Name"
+
+
+def error_kind(value: Any) -> str | None:
+    return value["kind"] if isinstance(value, dict) else None
 
 
 def read_value(value: Any) -> Value:
-    if isinstance(value, dict):
-        return Failure(CODES.get(value["kind"], "#VALUE!"), value.get("message") or "")
+    if kind := error_kind(value):
+        if kind not in CODES:  # such as "not implemented", which is no error of Excel's
+            raise unsupported("one of the formula's functions with these arguments")
+        return Failure(CODES[kind], value.get("message") or "")
     if value is None or isinstance(value, str | bool):
         return value
     return float(value) if math.isfinite(value) else Failure("#NUM!")

@@ -11,9 +11,8 @@ from typing import Any
 
 from xlpricer.hosts.epoch import DAYS_TO_1904
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position
-from xlpricer.hosts.headless.book import Book, Entry, Failure, Formula, Sheet
+from xlpricer.hosts.headless.book import Book, Entry, Failure, Formula, Refusal, Sheet
 from xlpricer.hosts.headless.calculation import Calculation
-from xlpricer.hosts.headless.formulas.syntax import Refusal
 from xlpricer.hosts.headless.formulas.translation import Layout, translate
 from xlpricer.hosts.libreoffice.wire import Wire
 from xlpricer.sheet.cells import SHEET_ROWS

@@ -75,6 +75,25 @@ CONDITIONAL_VALUES = {
     "MINIFS": 0,
 }
 
+# The argument in which the engine would skip an error, where Excel passes it on.
+SKIP_ERRORS = {
+    **dict.fromkeys(("IRR", "MIRR"), 0),
+    **dict.fromkeys(("NETWORKDAYS", "WORKDAY"), 2),
+    **dict.fromkeys(("NETWORKDAYS.INTL", "WORKDAY.INTL"), 3),
+}
+
+# The argument that makes a lookup approximate, and its default.
+MATCH_MODES = {"VLOOKUP": (3, "1"), "HLOOKUP": (3, "1"), "MATCH": (2, "1"), "XLOOKUP": (4, "0")}
+
+# For some arguments these answer "not implemented", which IFERROR must not be left to catch.
+PARTLY_IMPLEMENTED = frozenset(("AGGREGATE", "SUBTOTAL"))
+
+# The engine can take the result of these as a reference.
+RETURN_REFERENCES = _names("INDEX OFFSET INDIRECT IF IFS CHOOSE LET")
+
+# All that the engine's CELL can tell.
+CELL_FACTS = _names('"address" "col" "contents" "row" "type"')
+
 # These return one of their arguments, which may be an array.
 SELECTORS = frozenset(("IF", "IFERROR", "IFNA", "CHOOSE", "IFS", "SWITCH"))
 
@@ -97,5 +116,5 @@ ONE_VALUE_RESULT = AGGREGATES | _names(
 # These count or address blank cells, so a whole column must keep its full length.
 NEED_BLANKS = frozenset(("INDEX", "OFFSET", "COUNTBLANK", "COUNTIF", "COUNTIFS", "CELL"))
 
-# The engine sees rewritten formulas, so it would answer these wrongly.
-WITHHELD = frozenset(("FORMULATEXT", "ISFORMULA"))
+# The engine sees rewritten formulas and a sheet of its own, so it would answer these wrongly.
+WITHHELD = frozenset(("FORMULATEXT", "ISFORMULA", "SHEET", "SHEETS"))

@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, column_number
-from xlpricer.hosts.headless.book import NO_SHEET, Book, ListTable
-from xlpricer.hosts.headless.formulas.syntax import Refusal
+from xlpricer.hosts.headless.book import NO_SHEET, Book, ListTable, Refusal
 from xlpricer.sheet.cells import SHEET_ROWS
 
 _SHEET = re.compile(r"(?:'((?:[^']|'')+)'|(\[\d+\][^!'\[]*|[^!'\[]+))!(.+)", re.DOTALL)
@@ -49,6 +48,13 @@ def resolve(book: Book, text: str, origin: Origin) -> list[Area] | str:
 
 def is_cells(text: str) -> bool:
     return _corners(text.rpartition("!")[2], (0, 0)) is not None
+
+
+def needs_resolving(book: Book, text: str) -> bool:
+    """Whether the text is a name, a table, a spill or another workbook, and not plain cells."""
+    name = text.strip().rpartition("!")[2].lower()
+    named = name in book.tables or any(name == known for _, known in book.names)
+    return named or "[" in text or name.endswith("#")
 
 
 def _sheets(book: Book, scope: str) -> list[str]:

@@ -6,18 +6,12 @@ from typing import NamedTuple, TypeAlias
 
 import formualizer
 
+from xlpricer.hosts.headless.book import Refusal
+
 MAX_LENGTH = 8192  # Excel's own limit
 MAX_NESTING = 64  # likewise
 _FILE_PREFIX = re.compile(r"(?:_xlfn\.|_xlws\.|_xll\.|_xludf\.)+", re.IGNORECASE)
 _ADD_IN_LINK = re.compile(r".*!(?=XLP_)", re.DOTALL)
-
-
-class Refusal(Exception):
-    """A formula that cannot be calculated here, with the error that its cell gets."""
-
-    def __init__(self, code: str, reason: str) -> None:
-        super().__init__(reason)
-        self.code, self.reason = code, reason
 
 
 class Literal(NamedTuple):

@@ -13,9 +13,15 @@ from typing import NamedTuple
 from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.headless import engine
 from xlpricer.hosts.headless.areas import SHEET_COLUMNS, Area, Position, quoted
-from xlpricer.hosts.headless.book import Book, Entry, Formula
+from xlpricer.hosts.headless.book import Book, Entry, Formula, Refusal, unsupported
 from xlpricer.hosts.headless.formulas import functions
-from xlpricer.hosts.headless.formulas.corrections import COMPARISONS, Term, built_in, operation
+from xlpricer.hosts.headless.formulas.corrections import (
+    COMPARISONS,
+    Term,
+    as_reference,
+    built_in,
+    operation,
+)
 from xlpricer.hosts.headless.formulas.references import Origin, is_cells, resolve
 from xlpricer.hosts.headless.formulas.syntax import (
     MAX_LENGTH,
@@ -25,7 +31,6 @@ from xlpricer.hosts.headless.formulas.syntax import (
     Item,
     Operator,
     Reference,
-    Refusal,
     parse,
     split,
 )
@@ -36,9 +41,13 @@ from xlpricer.sheet.cells import SHEET_ROWS
 @dataclass
 class Translation:
     text: str = ""
-    areas: list[Area] = field(default_factory=list)  # every reference in the formula
+    areas: list[Area] = field(default_factory=list)  # the references whose values it reads
+    other_precedents: list[Area] = field(default_factory=list)  # cells it needs but does not name
+    computed: list[str] = field(default_factory=list)  # references that only the engine can place
     calls: list[tuple[str, list[Term]]] = field(default_factory=list)  # to XLP_ functions
     follows_layout: bool = False  # it must be made again when a spill changes size
+    may_be_array: bool = True
+    only_explains: bool = False  # it is a call to XLP_WHY and nothing more
 
 
 @dataclass(frozen=True)
@@ -58,21 +67,17 @@ class _Context(NamedTuple):
     depth: int = 0
 
 
-def unsupported(what: str) -> Refusal:
-    return Refusal(
-        "#NAME?", f"xlpricer cannot calculate {what}: recalculate in Excel or LibreOffice Calc"
-    )
-
-
 def translate(book: Book, layout: Layout, formula: Formula) -> tuple[Translation, Term]:
     if formula.entry is Entry.DATA_TABLE:
         raise unsupported("a what-if data table")
     translator = _Translator(book, layout, formula)
     origin = Origin(formula.saved.sheet, formula.saved.corner, formula.offset)
     ordinary = formula.entry is Entry.SINGLE
-    term = translator.expression(parse(formula.text), _Context(origin, not ordinary, ordinary))
-    translator.result.text = term.text
-    return translator.result, term
+    items, result = parse(formula.text), translator.result
+    term = translator.expression(items, _Context(origin, not ordinary, ordinary))
+    result.text, result.may_be_array = term.text, term.may_be_array
+    result.only_explains = [isinstance(i, Call) and i.name for i in items] == ["XLP_WHY"]
+    return result, term
 
 
 class _Translator:
@@ -89,7 +94,8 @@ class _Translator:
             raise unsupported("the union or intersection of ranges")
         if operators == {":"}:
             inner = context._replace(one_value=False)
-            return Term("".join(self._item(item, inner).text for item in items), True)
+            text = "".join(as_reference(self._item(item, inner)) for item in items)
+            return self._computed(Term(text, True), context)
         context = context._replace(one_value=not context.arrays, parent="")
         for group in (COMPARISONS, ("&",), ("+", "-", "*", "/", "^", "%")):
             if operators.intersection(group):
@@ -130,9 +136,13 @@ class _Translator:
         inner = _Context(
             context.origin.within_name(), True, False, context.parent, depth=context.depth + 1
         )
+        known = len(self.result.areas)
         term = self.expression(parse(definition), inner)
+        if term.area and context.one_value:
+            del self.result.areas[known:]  # only one of its cells is read
+            return self._area(term.area, context)
         if term.area:
-            return self._area(term.area, context) if context.one_value else term
+            return term
         return term._replace(text=f"({term.text})")
 
     def _area(self, area: Area, context: _Context) -> Term:
@@ -173,7 +183,7 @@ class _Translator:
         if name in CATALOGUE:
             self.result.calls.append((name, terms))
             number, given = str(len(self.result.calls) - 1), (t.text or '""' for t in terms)
-            return Term(engine.call(engine.OURS, engine.OWN_NUMBER, number, *given), True)
+            return Term(engine.helper(engine.OURS, number, *given), True)
         if answer := self._about_cells(name, terms, context):
             if not answer.area and all(term.area for term in terms):
                 del self.result.areas[known:]  # their values are not read
@@ -182,7 +192,28 @@ class _Translator:
             _check_known(name)
         if name in ("SUBTOTAL", "AGGREGATE"):
             self._check_subtotal(name, terms)
-        return built_in(name, terms)
+        if name in ("SUMIF", "AVERAGEIF") and len(terms) == 3:
+            self._add_summed_cells(terms[0], terms[2], context)
+        term = built_in(name, terms)
+        return self._computed(term, context) if name in ("OFFSET", "INDIRECT") else term
+
+    def _computed(self, reference: Term, context: _Context) -> Term:
+        if context.variables:  # it cannot be placed outside its LET, so it may be anywhere
+            self.result.other_precedents += (
+                Area(sheet.name, 1, 1, SHEET_ROWS, SHEET_COLUMNS)
+                for sheet in self.book.sheets.values()
+            )
+        else:
+            self.result.computed.append(reference.text)
+        return reference
+
+    def _add_summed_cells(self, tested: Term, summed: Term, context: _Context) -> None:
+        """SUMIF gives its last range the shape of its first."""
+        if not tested.area or not summed.area:
+            shape = f"ROWS({tested.text}),COLUMNS({tested.text})"
+            self._computed(Term(f"OFFSET({summed.text},0,0,{shape})"), context)
+        elif tested.area.shape != summed.area.shape:
+            self.result.other_precedents.append(summed.area.resized(*tested.area.shape))
 
     def _about_cells(self, name: str, terms: list[Term], context: _Context) -> Term | None:
         """Functions of where cells are, which the engine gets wrong for ranges."""
@@ -195,11 +226,14 @@ class _Translator:
         text, area = terms[0].text, terms[0].area
         if name == "SINGLE":
             one = context._replace(one_value=True)
-            return self._area(area, one) if area else Term(engine.call(engine.FIRST, text))
+            return self._area(area, one) if area else Term(engine.helper(engine.FIRST, text))
         if name == "ANCHORARRAY":
             self.result.follows_layout = True
             anchor = area and self.book.sheet(area.sheet).formulas.get(area.corner)
-            return self._area(self.layout.filled[anchor], context) if anchor else Term("#REF!")
+            if not anchor:
+                return Term("#REF!")
+            self.result.other_precedents.append(anchor.saved)  # even ROWS(A1#) needs its size
+            return self._area(self.layout.filled[anchor], context)
         if name in ("ROWS", "COLUMNS") and area:
             return Term(str(area.shape[name == "COLUMNS"]))
         if name not in ("ROW", "COLUMN"):

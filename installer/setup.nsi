@@ -15,6 +15,7 @@ ManifestDPIAware true
 !define SETTINGS "Software\VB and VBA Program Settings\xlpricer"
 !define LISTING "Software\Microsoft\Windows\CurrentVersion\Uninstall\xlpricer"
 !define SHORTCUT "$SMPROGRAMS\xlpricer doctor.lnk"
+!define SERVER_SHORTCUT "$SMPROGRAMS\xlpricer server.lnk"
 !define LOG "$TEMP\xlpricer-setup.log"
 !define IN_USE 3
 !define FAILED 4
@@ -157,18 +158,29 @@ Section
     WriteUninstaller "$INSTDIR\uninstall.exe"
     CreateShortcut "${SHORTCUT}" "$INSTDIR\${RUNTIME}\python.exe" \
         "-I -m xlpricer doctor --excel --wait"
+    CreateShortcut "${SERVER_SHORTCUT}" "$INSTDIR\${RUNTIME}\python.exe" "-I -m xlpricer serve"
 
     WriteRegStr HKCU "${LISTING}" "DisplayName" "xlpricer"
     WriteRegStr HKCU "${LISTING}" "DisplayVersion" "${VERSION}"
     WriteRegStr HKCU "${LISTING}" "InstallLocation" "$INSTDIR"
     WriteRegStr HKCU "${LISTING}" "UninstallString" '"$INSTDIR\uninstall.exe"'
-    WriteRegStr HKCU "${LISTING}" "QuietUninstallString" '"$INSTDIR\uninstall.exe" /S'
+    ; Without _?= the uninstaller starts a copy of itself and returns 0 at once, whatever follows.
+    WriteRegStr HKCU "${LISTING}" "QuietUninstallString" '"$INSTDIR\uninstall.exe" /S _?=$INSTDIR'
     WriteRegDWORD HKCU "${LISTING}" "EstimatedSize" ${KILOBYTES}
     WriteRegDWORD HKCU "${LISTING}" "NoModify" 1
     WriteRegDWORD HKCU "${LISTING}" "NoRepair" 1
 SectionEnd
 
+!macro RequireGone path
+    ${If} ${FileExists} "${path}"
+        StrCpy $8 "${path} could not be removed. Close whatever is using it, and uninstall again."
+        MessageBox MB_OK|MB_ICONSTOP "$8" /SD IDOK
+        !insertmacro Stop ${FAILED} "$8"
+    ${EndIf}
+!macroend
+
 Section Uninstall
+    Delete "${LOG}"
     !insertmacro RequireExcelClosed
     SetOutPath "$TEMP"
     ; If "xlpricer install" has since pointed Excel at another Python, the add-in is that one's.
@@ -180,9 +192,14 @@ Section Uninstall
         Pop $0
         ; Even if this Python no longer runs.
         Delete "${ADDIN}"
+        !insertmacro RequireGone "${ADDIN}"
         DeleteRegKey HKCU "${SETTINGS}"
     ${EndIf}
+    ; The uninstaller and its listing go last, so that a failed run can be repeated.
+    RMDir /r "$INSTDIR\${RUNTIME}"
+    !insertmacro RequireGone "$INSTDIR\${RUNTIME}"
     !insertmacro RemoveProgram "$INSTDIR"
     Delete "${SHORTCUT}"
+    Delete "${SERVER_SHORTCUT}"
     DeleteRegKey HKCU "${LISTING}"
 SectionEnd

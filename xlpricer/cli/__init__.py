@@ -19,6 +19,7 @@ COMMANDS = {
     "functions": ("functions", "list the worksheet functions, or describe one"),
     "install": ("install", "add the functions to Excel or LibreOffice Calc"),
     "uninstall": ("uninstall", "remove the functions from Excel or LibreOffice Calc"),
+    "serve": ("serve", "run Python for Excel, where Office may not start programs"),
     "doctor": ("doctor", "check the installation and name the cure for each fault"),
 }
 FAILED, INTERRUPTED = 1, 130

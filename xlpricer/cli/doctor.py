@@ -1,12 +1,16 @@
 """`xlpricer doctor`."""
 
 import argparse
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 
 from xlpricer.cli.progress import progress
+from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts.doctor.findings import Finding, Status, fault, fine, note
 from xlpricer.hosts.doctor.python import check_python
+from xlpricer.hosts.doctor.report import default_path, write_report
 from xlpricer.hosts.excel import registry
 
 
@@ -14,23 +18,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--excel",
         action="store_true",
-        help="also recalculate the templates in Excel and compare them with their stored values",
+        help="also try the add-in and the templates in Excel, and write a report",
+    )
+    parser.add_argument(
+        "--report",
+        type=Path,
+        metavar="FILE",
+        help="write the report here; with --excel the default is in the temporary folder",
     )
     parser.add_argument("--wait", action="store_true", help="keep the window open until Enter")
 
 
 def run(args: argparse.Namespace) -> int:
-    faults = 0
-    with progress() as report:
-        for finding in _findings(args.excel, report):
-            report("")
-            print(finding, flush=True)
-            faults += finding.status is Status.FAULT
-    print(f"\nFaults found: {faults or 'none'}.")
+    path = args.report or (default_path() if args.excel else None)
+    lines, faults = [], 0
+    try:
+        with progress() as report:
+            for finding in _findings(args.excel, report):
+                report("")
+                print(finding, flush=True)
+                lines.append(str(finding))
+                faults += finding.status is Status.FAULT
+        lines.append(f"\nFaults found: {faults or 'none'}.")
+        print(lines[-1])
+    except BaseException as error:  # a check that hangs or crashes is the one most worth reporting
+        lines.append(f"\nThe check stopped here: {error!r}")
+        raise
+    finally:
+        if path and not _saved(path, lines):
+            faults += 1
     if args.wait:
         with suppress(EOFError):
             input("Press Enter to close.")
     return 1 if faults else 0
+
+
+def _saved(path: Path, lines: list[str]) -> bool:
+    try:
+        write_report(path, lines)
+    except XlpricerError as error:
+        print(f"xlpricer: {error}", file=sys.stderr)
+        return False
+    print(f"A report that you can send to xlpricer's maintainers is in {path}")
+    return True
 
 
 def _findings(in_excel: bool, report: Callable[[str], None]) -> Iterator[Finding]:

@@ -6,6 +6,11 @@ from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAIn
 from xlpricer.hosts.excel import bridge
 from xlpricer.hosts.excel.reasons import Reasons
 
+# As xlwings' DLL words a refusal by Windows.
+ACCESS_DENIED = (
+    "Could not create Python process.\nError message: Access is denied.\r\n\n"
+    "Command: pythonw serve\nWorking Dir: <unspecified>"
+)
 STAND_INS = """
 Public Function XLPyDLLActivateAuto(result, ByVal commandLine As String, ByVal mode As Long)
     Dim failure As String

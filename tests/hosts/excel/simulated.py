@@ -23,6 +23,7 @@ from pyopenvba.interpreter._objects import MemberSpec
 from xlsxwriter.utility import xl_range
 
 from tests.hosts.excel.outside import STAND_INS, Outside, rows_of, vba_array
+from tests.hosts.excel.unmodelled import Unmodelled
 from xlpricer.hosts.excel.addin import read_modules
 from xlpricer.sheet.catalogue import CATALOGUE
 
@@ -59,6 +60,7 @@ class SimulatedExcel:
         self._monkeypatch = monkeypatch
         self.provide(Application, "Caller", lambda _: self.caller)
         self.provide(Workbook, "Date1904", lambda _: self.dates_from_1904)
+        self.unmodelled = Unmodelled(self, monkeypatch)
         host = self.app.interpreter.host
         known = host.global_object
         host.global_object = lambda name: self.outside if name == "outside" else known(name)

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 from pyopenvba import ExcelFile
+from pyopenvba.cfb import CFB
 from pyopenvba.interpreter import Interpreter
 from pyopenvba.interpreter._preprocess import strip_directives
 from pyvbaanalysis import analyze_module, analyze_office_file
@@ -67,6 +68,15 @@ def test_the_file_holds_the_sources_and_is_reproducible(addin):
     with ExcelFile(addin) as book:
         assert not book.validate()
     assert build_addin("1.2.3") == addin.read_bytes()
+
+
+def test_the_vba_project_has_its_own_name(addin):
+    """A workbook's macros cannot refer to a project that has the default name, as theirs does."""
+    with ExcelFile(addin) as book:
+        assert book.vba_project().name == "xlpricer"
+    with zipfile.ZipFile(addin) as archive:
+        streams = CFB.from_bytes(archive.read("xl/vbaProject.bin"))
+    assert b'\r\nName="xlpricer"\r\n' in streams.get_stream("PROJECT")
 
 
 def test_only_the_catalogue_is_public(addin):

@@ -1,40 +1,23 @@
 """`xlpricer doctor`: each fault is found, and comes with its cure."""
 
+import atexit
 import sys
-from contextlib import nullcontext
-from io import BytesIO
 from pathlib import Path
 from types import SimpleNamespace
-from unittest.mock import MagicMock
 
 import pytest
-import xlsxwriter
 import xlwings as xw
 
+from tests.hosts.excel.outside import ACCESS_DENIED
 from tests.hosts.excel.windows import XLWINGS
 from xlpricer.cli import main
 from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts import libreoffice
 from xlpricer.hosts.doctor.agreement import agrees
-from xlpricer.hosts.excel import bridge, client, installation, settings
+from xlpricer.hosts.excel import settings
 from xlpricer.hosts.excel.addin import build_addin
-from xlpricer.hosts.excel.values import COM_ERROR_BASE
 
 OFFICE = r"Microsoft\Office\16.0"
-
-
-@pytest.fixture
-def installed(windows, monkeypatch):
-    content = BytesIO()
-    with xlsxwriter.Workbook(content) as book:
-        sheet = book.add_worksheet("Prices")
-        sheet.write("B2", "strike")
-        sheet.write_formula("C2", "=XLP_FORWARD(A1,1)", None, 2.5)
-    installation.install({"pricer.xlsx": content.getvalue()})
-    windows.server = MagicMock()
-    windows.server.call_udf = lambda module, name, request: bridge.call(*request)[0][0]
-    monkeypatch.setattr(client, "Server", lambda dll, command: windows.server)
-    return windows
 
 
 def doctor(capsys, *options):
@@ -71,8 +54,8 @@ FAULTS = {
     ),
     "Trust Center": setting(rf"Software\{OFFICE}\Excel\Security", DisableAllAddins=1),
     "a policy sets this": setting(rf"Software\Policies\{OFFICE}\Common", vbaoff=1),
-    "let Excel start": lambda windows: setattr(
-        windows.server.start, "side_effect", XlpricerError("Could not create Python process.")
+    "process. Error message: Access is denied.\n": lambda windows: setattr(
+        windows.server.start, "side_effect", XlpricerError(ACCESS_DENIED)
     ),
     "came as 7.0": lambda windows: setattr(windows.server, "call_udf", lambda *_: 7.0),
 }
@@ -84,6 +67,52 @@ def test_each_fault_is_named_alone(installed, capsys, words):
     printed = doctor(capsys)
     assert words in printed
     assert printed.endswith("Faults found: 1.\n")
+
+
+CHILDREN, WIN32 = "d4f940ab-401b-4efc-aadc-ad5f3c50688a", "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
+RULES = r"Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+LOCAL, POLICY = rf"SOFTWARE\Microsoft\{RULES}", rf"SOFTWARE\Policies\Microsoft\{RULES}"
+MANAGED = r"SOFTWARE\Policies\Microsoft\Windows Defender\Policy Manager"
+NO_CHILDREN = 'Defender: the rule "Block all Office applications from creating child processes"'
+NO_WIN32 = 'Defender: the rule "Block Win32 API calls from Office macros"'
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict"),
+    [
+        ({POLICY: {CHILDREN.upper(): "1"}}, f"FAULT  {NO_CHILDREN}"),
+        ({LOCAL: {WIN32: 1}}, f"FAULT  {NO_WIN32}"),
+        ({MANAGED: {"ASRRules": f"{CHILDREN}=2|{WIN32}=1"}}, f"FAULT  {NO_WIN32}"),
+        ({POLICY: {CHILDREN: "6"}}, f"note   {NO_CHILDREN}"),
+        ({POLICY: {CHILDREN: "5"}, LOCAL: {CHILDREN: 1}}, f"FAULT  {NO_CHILDREN}"),
+        ({POLICY: {CHILDREN: "0"}, LOCAL: {CHILDREN: 1}}, "ok     Defender: no rule"),
+        ({POLICY: {WIN32: "2", "another rule": "1"}}, "ok     Defender: no rule"),
+    ],
+)
+def test_defenders_rules_are_named(installed, capsys, keys, verdict):
+    installed.machine.update(keys)
+    printed = doctor(capsys)
+    assert verdict in printed
+    assert printed.count("Defender:") == 1
+
+
+def test_a_running_server_cures_only_the_rule_against_starting_programs(installed, capsys):
+    installed.machine[POLICY] = {CHILDREN: "1", WIN32: "1"}
+    assert "xlpricer serve (" in doctor(capsys)
+    installed.keys[settings.KEY]["Server"] = "{1}"
+    printed = doctor(capsys)
+    assert f"ok     {NO_CHILDREN}" in printed
+    assert f"FAULT  {NO_WIN32}" in printed
+    installed.server.start.side_effect = [None, XlpricerError("No command specified")]
+    assert f"FAULT  {NO_CHILDREN}" in doctor(capsys)
+
+
+def test_xlwings_is_kept_from_ending_other_excels_at_exit(installed, monkeypatch, capsys):
+    withdrawn = []
+    monkeypatch.setitem(sys.modules, "xlwings._xlwindows", SimpleNamespace(cleanup=print))
+    monkeypatch.setattr(atexit, "unregister", withdrawn.append)
+    doctor(capsys)
+    assert withdrawn == [print]
 
 
 def test_an_xlwings_addin_of_another_version_is_noted(installed, capsys, monkeypatch):
@@ -100,46 +129,11 @@ def test_a_broken_library_is_named(monkeypatch, capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Excel may be present")
-def test_without_windows_only_the_trial_is_a_fault(monkeypatch, capsys):
+def test_without_windows_only_the_trial_is_a_fault(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr(libreoffice, "is_installed", lambda: False)
     assert "FAULT" not in doctor(capsys)
     assert "FAULT  Excel: the add-in needs Windows" in doctor(capsys, "--excel")
-
-
-class StandInExcel(nullcontext):
-    """Shows the stored values until told to calculate."""
-
-    def __init__(self, calculated):
-        super().__init__()
-        self.api, self.books = MagicMock(), MagicMock()
-        typed = self.books[0].sheets[0].api.Range()
-        typed.Value2 = ((7.1777149,), (COM_ERROR_BASE + 2036,), ("sigma is 20: ...",))
-        self.used = SimpleNamespace(Row=2, Column=2, Value2=None)
-        self.books.open().sheets["Prices"].api.UsedRange = self.used
-        self.books.open.side_effect = self._open
-        self.api.CalculateFull = lambda: setattr(self.used, "Value2", (("strike", calculated),))
-
-    def _open(self, path, update_links):
-        assert Path(path).parent != settings.home_folder() / "templates"
-        self.used.Value2 = (("strike", 2.5),)
-        return self.books.open.return_value
-
-
-@pytest.mark.parametrize(
-    ("calculated", "verdict"),
-    [
-        (2.5 + 1e-9, "ok     pricer.xlsx: all 2 cells agree"),
-        (2.5001, "1 of 2 cells differ: Prices!C2 is 2.5001, not 2.5"),
-        (COM_ERROR_BASE + 2029, "Prices!C2 is #NAME?, not 2.5"),
-    ],
-)
-def test_the_trial_recalculates_and_compares(installed, monkeypatch, capsys, calculated, verdict):
-    excel = StandInExcel(calculated)
-    monkeypatch.setattr(xw, "App", lambda **_: excel)
-    printed = doctor(capsys, "--excel")
-    assert "gives a strike, an error and its reason" in printed
-    assert verdict in printed
-    excel.api.Workbooks.Open.assert_called_once_with(str(settings.addin_path()))
 
 
 @pytest.mark.parametrize(

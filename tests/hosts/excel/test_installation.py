@@ -1,5 +1,7 @@
 """`xlpricer install` and `uninstall`."""
 
+import re
+import signal
 import sys
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from tests.hosts.excel.windows import XLWINGS
 from xlpricer.cli import main
 from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts import libreoffice
-from xlpricer.hosts.excel import installation, settings
+from xlpricer.hosts.excel import bridge, installation, registry, settings
 from xlpricer.hosts.excel.addin import build_addin
 from xlpricer.templates import collection
 
@@ -76,6 +78,33 @@ def test_a_folder_without_the_addin_is_refused(windows, tmp_path, capsys):
     assert main(["install", "--from", str(tmp_path)]) == 1
     assert "xlpricer.xlam" in capsys.readouterr().err
     assert not windows.keys
+
+
+def test_serve_tells_the_addin_its_class_until_the_next_installation(windows, monkeypatch):
+    served = []
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(bridge, "serve", lambda clsid: served.append((clsid, settings.stored())))
+    installation.install({}, b"add-in")
+    installed = settings.stored()
+    assert main(["serve"]) == main(["serve"]) == 0
+    for clsid, stored in served:
+        assert re.fullmatch(r"\{[\da-f-]{36}\}", clsid)
+        assert stored == installed | {"Server": clsid}
+    assert served[0] != served[1]
+    installation.install({}, b"add-in")
+    assert settings.stored()["Server"] == ""
+
+
+def test_serve_refuses_a_python_that_is_not_the_addins(windows, monkeypatch, capsys):
+    assert main(["serve"]) == 1
+    assert "run xlpricer install" in capsys.readouterr().err
+    installation.install({}, b"add-in")
+    monkeypatch.setattr(sys, "prefix", "elsewhere")
+    assert main(["serve"]) == 1
+    assert f'run "{windows.python / "python.exe"}" -m xlpricer serve' in capsys.readouterr().err
+    monkeypatch.setattr(registry, "on_windows", lambda: False)
+    assert main(["serve"]) == 1
+    assert "needs Windows" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it would install")

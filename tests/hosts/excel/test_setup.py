@@ -4,6 +4,8 @@ The tests share one installation, and the last of them removes it.
 """
 
 import json
+import re
+import shutil
 import subprocess
 import sys
 from contextlib import closing, contextmanager
@@ -23,6 +25,9 @@ FOLDER = r"C:\Données de Zoë\xl pricer"
 PYTHON = rf"{FOLDER}\xlpricer-python\python.exe"
 LISTING = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\xlpricer"
 SETTINGS = r"HKCU\Software\VB and VBA Program Settings\xlpricer"
+DEFENDER = (
+    r"HKLM\SOFTWARE\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+)
 IN_USE, FAILED = 3, 4
 
 
@@ -38,7 +43,7 @@ class Installation:
         return self.wine.run(self.setup, "/S", *options, **variables).returncode
 
     def uninstall(self, folder=FOLDER):
-        """As a copy, as the uninstaller itself does, but so that we can wait for it."""
+        """As docs/installer.md has it: a copy, so that the original can be deleted."""
         copy = self.wine.drive / "uninstall.exe"
         copy.write_bytes((self.wine.path(folder) / "uninstall.exe").read_bytes())
         return self.wine.run(copy, "/S", *f"_?={folder}".split()).returncode
@@ -159,11 +164,43 @@ def test_a_folder_outside_the_code_page_is_reached_by_its_short_name(installed):
     assert installed.wine.run(PYTHON, "-I", "-c", script).stdout.split() == ["True", "True"]
 
 
+def test_the_real_dll_gives_windows_reason(installed, monkeypatch):
+    with closing(WineMachine(installed.wine, PYTHON)) as machine:
+        machine.settings["Command"] = r"C:\absent\pythonw.exe"
+        reason = SimulatedExcel(installed.addin, machine, monkeypatch).enter("A1", "=XLP_WHY(B1)")
+    assert re.search(r"process\. Error message: (File|Path) not found\.\)", reason), reason
+
+
+def test_xlpricer_serve_answers_an_excel_that_cannot_start_python(installed, monkeypatch):
+    wine, rule = installed.wine, "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+    wine.run("reg", "add", DEFENDER, "/v", rule, "/d", "1", "/f")
+    try:
+        with (
+            wine.running(PYTHON, "-I", "-u", "-m", "xlpricer", "serve", until="server running"),
+            closing(WineMachine(wine, PYTHON)) as machine,
+        ):
+            machine.settings["Command"] = r"C:\absent\pythonw.exe"
+            excel = SimulatedExcel(installed.addin, machine, monkeypatch)
+            formula = f"=XLP_VOLATILITY_SWAP({MODEL},1,51)"
+            assert excel.enter("A1", formula) == pytest.approx(7.177715)
+            assert "is on, but Excel need not start Python" in installed.xlpricer("doctor").stdout
+            excel.run("XlpStopPython")  # which only lets go of it
+            assert excel.enter("A1", formula) == pytest.approx(7.177715)
+            machine.ask("crash")
+            assert excel.enter("A1", formula) == "#VALUE!"
+        assert 'FAULT  Defender: the rule "Block all' in installed.xlpricer("doctor").stdout
+    finally:
+        wine.run("reg", "delete", DEFENDER, "/f")
+
+
 def test_doctor_finds_it_sound_and_misses_only_excel(installed):
     printed = installed.xlpricer("doctor", "--excel").stdout
     assert "ok     COM server" in printed, printed
     assert "FAULT  Excel: it did not start" in printed
     assert "Faults found: 1." in printed
+    (report,) = installed.wine.user.rglob("xlpricer-report.txt")
+    assert "Windows lists no excel.exe" in report.read_text()
+    report.unlink()
 
 
 def test_doctor_says_why_the_server_stops(installed):
@@ -183,6 +220,26 @@ def test_nothing_changes_while_excel_has_the_addin_open(installed):
         assert "close every Excel window" in installed.xlpricer("uninstall").stdout
     assert installed.addin.exists()
     assert (installed.home / "functions.html").exists()
+
+
+def test_the_uninstaller_returns_its_real_status(installed):
+    wine, other = installed.wine, installed.wine.drive / "other"
+    shutil.copytree(installed.runtime, other, ignore=shutil.ignore_patterns("Lib"))
+    held = PYTHON.replace("python.exe", "held.txt")
+    hold = "import sys; f = open(sys.argv[1], 'w'); print('holding', flush=True); sys.stdin.read()"
+    with wine.running(other / "python.exe", "-c", hold, held, until="holding"):
+        assert installed.uninstall() == FAILED
+        assert "could not be removed" in installed.log()
+        # What a deployment tool runs must wait for the outcome too.
+        listed = wine.run("reg", "query", LISTING, "/v", "QuietUninstallString").stdout
+        options = listed.partition('uninstall.exe"')[2].split()
+        assert options[0] == "/S"
+        assert options[1].startswith("_?=C:")
+        uninstaller = installed.folder / "uninstall.exe"
+        assert wine.run(uninstaller, "/S", *f"_?={FOLDER}".split()).returncode == FAILED
+    assert installed.uninstall() == 0
+    assert not installed.folder.exists()
+    assert installed.install(*f"/D={FOLDER}".split()) == 0
 
 
 def test_a_failed_upgrade_brings_the_earlier_version_back(installed):

@@ -3,9 +3,13 @@
 import datetime
 
 import pytest
+from pyopenvba.apps.excel import Range
+from pyopenvba.interpreter import EMPTY
 
-from tests.hosts.excel.scenarios import BAD_MODEL, MODEL, Scenarios
+from tests.hosts.excel.outside import ACCESS_DENIED
+from tests.hosts.excel.scenarios import BAD_MODEL, MODEL, SCHWARTZ, Scenarios
 from tests.hosts.excel.simulated import CODES
+from tests.hosts.excel.unmodelled import XL_DISABLED, XL_INTERRUPT
 from xlpricer.hosts.excel import bridge, values
 from xlpricer.hosts.excel.reasons import Area
 
@@ -54,6 +58,36 @@ def test_dates_from_a_workbook_of_the_other_system_are_refused():
 def test_only_text_in_an_array_is_clipped():
     assert values.to_com([["x" * 300]]) == [["x" * 300]]
     assert values.to_com([["x" * 300, "y" * 255]]) == [["x" * 252 + "...", "y" * 255]]
+
+
+class TestUncalculatedPrecedents:
+    """Excel may call a function early, when a precedent has its formula but reads as empty."""
+
+    @pytest.fixture(autouse=True)
+    def _e2_is_uncalculated(self, excel):
+        excel.write("E1", [[1.0], [None], [None], [3.0]])
+        excel.enter("E2", "=1+1")
+        excel.enter("F2", '=""')
+        read = Range._vba_members["value2"].getter
+
+        def value2(area):
+            value, address = read(area), area.vba_get("Address")
+            if address == "$E$1:$E$4":
+                value.set([2, 1], EMPTY)
+            return EMPTY if address == "$E$2" else value
+
+        excel.provide(Range, "Value2", value2)
+
+    @pytest.mark.parametrize("address", ["E2", "E1:E4"])
+    def test_python_is_not_asked_and_no_number_is_given(self, excel, address):
+        result = excel.run("XLP_FORWARD", str(SCHWARTZ), excel.range(address))
+        assert excel.machine.log == []
+        assert CODES[result.number] == "#N/A"
+
+    @pytest.mark.parametrize("address", ["E3", "E3:E4", "F2", "F1:F3"])
+    def test_a_blank_or_an_empty_text_is_not_one(self, excel, address):
+        excel.run("XLP_FORWARD", str(SCHWARTZ), excel.range(address))
+        assert len(excel.outside.requests) == 1
 
 
 class TestReasons:
@@ -116,7 +150,10 @@ class TestServer:
         ("fault", "reason"),
         [
             ({"settings": {}}, "xlpricer is not installed"),
-            ({"has_dll": False}, r"Excel could not load C:\xlpricer\xlwings64-1.2.3.dll"),
+            (
+                {"has_dll": False},
+                r"Excel could not load C:\xlpricer\xlwings64-1.2.3.dll (Windows error 126)",
+            ),
         ],
     )
     def test_without_its_own_dll_nothing_starts(self, excel, fault, reason):
@@ -137,6 +174,35 @@ class TestServer:
         )
         assert len(excel.machine.log) == 2
         excel.app.freeze_clock(now + datetime.timedelta(seconds=61))
+        assert excel.enter("A1", "=" + MODEL).startswith("Schwartz(")
+
+    def test_windows_reason_is_kept(self, excel):
+        excel.machine.start_failure = ACCESS_DENIED
+        assert excel.enter("B1", "=XLP_WHY(A1)").startswith(
+            "Python did not start (Could not create Python process. "
+            "Error message: Access is denied.):"
+        )
+
+    @pytest.mark.parametrize("failure", ["", "no"])
+    def test_the_status_bar_shows_the_start_which_esc_cannot_cut_short(self, excel, failure):
+        def state():
+            return excel.app.application.status_bar, excel.unmodelled.EnableCancelKey
+
+        during = []
+        excel.machine.activate = lambda command, mode: during.append(state()) or failure
+        excel.run("XLP_WHY", 1.0)
+        assert during == [("xlpricer: starting Python...", XL_DISABLED)]
+        assert state() == (False, XL_INTERRUPT)
+
+    def test_a_server_started_outside_excel_is_joined_at_once(self, excel):
+        excel.machine.activate = lambda command, mode: "" if command == "{1}" else ACCESS_DENIED
+        assert excel.enter("A1", "=" + MODEL) == "#VALUE!"
+        excel.machine.settings["Server"] = "{1}"
+        assert excel.enter("A1", "=" + MODEL).startswith("Schwartz(")
+
+    def test_excel_starts_its_own_once_that_server_has_ended(self, excel):
+        excel.machine.settings["Server"] = "{1}"
+        excel.machine.activate = lambda command, mode: "No command" if command == "{1}" else ""
         assert excel.enter("A1", "=" + MODEL).startswith("Schwartz(")
 
     def test_a_lost_server_is_replaced_under_a_new_command(self, excel):

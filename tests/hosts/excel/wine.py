@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import zipfile
+from contextlib import contextmanager
 from pathlib import Path
 
 from tests.support.hosts import need_program
@@ -63,6 +64,29 @@ class Wine:
             errors="replace",
             timeout=PATIENCE,
         )
+
+    @contextmanager
+    def running(self, *command, until):
+        """A program that has printed `until`, and ends with the block."""
+        process = subprocess.Popen(
+            [self.program, *map(str, command)],
+            env=self.environment,
+            cwd=self.folder,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="cp1252",
+            errors="replace",
+        )
+        watchdog = threading.Timer(PATIENCE, process.kill)
+        watchdog.start()
+        try:
+            assert any(until in line for line in process.stdout)
+            yield
+        finally:
+            watchdog.cancel()
+            process.kill()
+            process.wait()
 
     def path(self, windows_path):
         return self.drive.joinpath(*windows_path.split("\\")[1:])

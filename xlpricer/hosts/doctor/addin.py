@@ -7,10 +7,12 @@ import sys
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from xlpricer.core.errors import XlpricerError
 from xlpricer.hosts.doctor import python
 from xlpricer.hosts.doctor.blocking import check_blocking
+from xlpricer.hosts.doctor.defender import check_defender
 from xlpricer.hosts.doctor.findings import REINSTALL, Finding, Status, fault, fine, note
 from xlpricer.hosts.excel import addin, client, settings
 
@@ -30,6 +32,11 @@ def check_addin() -> Iterator[Finding]:
     yield from route
     if all(finding.status is Status.OK for finding in route):
         yield _check_server(stored, xlwings_version)
+    served = _is_served(stored, xlwings_version)
+    if served:
+        yield fine("COM server", "xlpricer serve is running, and Excel will use it")
+    program = str(Path(stored["Python"]).with_name("pythonw.exe"))
+    yield from check_defender(str(settings.addin_path()), program, served)
 
 
 def _check_file(xlwings_version: str) -> Finding:
@@ -95,19 +102,34 @@ def _check_dlls(stored: dict[str, str], xlwings_version: str) -> Finding:
     return fine("xlwings DLL", f"version {xlwings_version}, for 32- and 64-bit Excel")
 
 
-def _check_server(stored: dict[str, str], xlwings_version: str) -> Finding:
+def _sample_strike(stored: dict[str, str], xlwings_version: str, command: str) -> Any:
     dll = Path(stored["Libraries"], f"xlwings{8 * struct.calcsize('P')}-{xlwings_version}.dll")
     arguments = python.SAMPLE_ARGUMENTS
     request = (python.SAMPLE_FUNCTION, None, arguments, (None,) * len(arguments))
+    server = client.Server(str(dll), command)
+    server.start()
     try:
-        server = client.Server(str(dll), stored["Command"])
-        server.start()
-        try:
-            strike = server.call_udf(client.BRIDGE, "call", request)
-        finally:
-            server.stop()
+        return server.call_udf(client.BRIDGE, "call", request)
+    finally:
+        server.stop()  # a server that was joined, not started, goes on running
+
+
+def _is_served(stored: dict[str, str], xlwings_version: str) -> bool:
+    if not stored.get("Server"):
+        return False
+    try:
+        return python.is_sample_strike(_sample_strike(stored, xlwings_version, stored["Server"]))
+    except (XlpricerError, OSError):
+        return False
+
+
+def _check_server(stored: dict[str, str], xlwings_version: str) -> Finding:
+    try:
+        strike = _sample_strike(stored, xlwings_version, stored["Command"])
     except (XlpricerError, OSError) as error:
-        return _server_fault(stored["Python"], str(error).partition("\n")[0])
+        # The DLL's message has its own words, then Windows' reason, then the command.
+        reason = " ".join(str(error).partition("\nCommand:")[0].split())
+        return _server_fault(stored["Python"], reason)
     if python.is_sample_strike(strike):
         return fine("COM server", "it starts through the DLL and reproduces a known strike")
     return fault("COM server", f"a strike of {python.SAMPLE_STRIKE} came as {strike}", REINSTALL)

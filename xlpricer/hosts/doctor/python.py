@@ -1,5 +1,6 @@
 """Checks of this Python, on any platform."""
 
+import atexit
 import importlib
 import math
 import platform
@@ -25,6 +26,9 @@ _REPAIR = "run the setup program again, or: pip install --force-reinstall xlpric
 def check_python() -> Iterator[Finding]:
     yield fine("Python", f"{platform.python_version()} at {sys.executable}")
     broken = [finding for finding in map(_import_fault, _LIBRARIES) if finding]
+    # As Python exits, xlwings would end by force every Excel that shows no workbook.
+    if cleanup := getattr(sys.modules.get("xlwings._xlwindows"), "cleanup", None):
+        atexit.unregister(cleanup)
     yield from broken
     if not broken:
         yield fine("Libraries", "all import")

@@ -1,18 +1,20 @@
-"""The trial in real Excel: recalculate the templates and compare with the values stored in them."""
+"""The trial in real Excel: load the add-in, save and reopen, and recalculate the templates."""
 
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-import xlwings as xw
+import xlsxwriter
 from openpyxl.utils import coordinate_to_tuple
 
 from xlpricer.core.files import read_limited
 from xlpricer.hosts.doctor import python
 from xlpricer.hosts.doctor.agreement import agrees
-from xlpricer.hosts.doctor.findings import REINSTALL, Finding, fault, fine
+from xlpricer.hosts.doctor.findings import REINSTALL, Finding, Status, fault, fine
+from xlpricer.hosts.doctor.launch import started_excel
 from xlpricer.hosts.excel import settings
 from xlpricer.hosts.excel.values import from_com
 from xlpricer.hosts.headless import cached_values
@@ -20,7 +22,9 @@ from xlpricer.hosts.headless import cached_values
 # Fits stop on a tolerance, so their last digits differ between processors.
 RELATIVE, ABSOLUTE = 1e-6, 1e-9
 _SHOWN = 3
-_REPORT = "please report this output, with your version of Excel"
+_REPORT = "send the report named below to xlpricer's maintainers"
+_CURE_OR_REPORT = f"cure any fault above; otherwise {_REPORT}"
+_XLSX = 51  # xlOpenXMLWorkbook
 
 
 def check_in_excel(report: Callable[[str], None]) -> Iterator[Finding]:
@@ -28,54 +32,106 @@ def check_in_excel(report: Callable[[str], None]) -> Iterator[Finding]:
     if not templates:
         yield fault("Templates", f"there are none in {settings.home_folder()}", REINSTALL)
         return
-    report("Starting Excel")
-    try:
-        app = xw.App(visible=False, add_book=True)
-    except Exception as error:  # COM's errors share no base of their own
-        yield fault("Excel", f"it did not start ({error})", "install Excel 2010 or later")
-        return
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, app:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name, ExitStack() as stack:
+        folder = Path(name)
+        blank = folder / "xlpricer doctor.xlsx"
+        xlsxwriter.Workbook(blank).close()
+        report("Starting Excel: answer any question that it asks, then leave it alone")
         try:
-            app.display_alerts = False
-            # Excel skips XLSTART when a program starts it.
-            app.api.Workbooks.Open(str(settings.addin_path()))
-            yield _check_formula(app)
+            excel = stack.enter_context(started_excel(blank))
+        except Exception as error:  # COM's errors share no base of their own
+            cure = "check that Excel 2010 or later starts from the Start menu without a question"
+            yield fault("Excel", f"it did not start ({error})", cure)
+            return
+        try:
+            yield fine("Excel", _description(excel))
+            for check in (_check_loaded, _check_formulas):
+                yield (finding := check(excel))
+                if finding.status is Status.FAULT:
+                    return  # all that follows would fail for the same reason
+            report("Saving and reopening a workbook")
+            yield _check_reopening(excel, folder / "saved by Excel.xlsx")
             for template in templates:
                 report(f"Recalculating {template.name}")
-                yield _check_template(app, Path(shutil.copy(template, folder)))
+                yield _check_template(excel, Path(shutil.copy(template, folder)))
         except Exception as error:
             yield fault("Excel", f"the trial stopped ({error})", _REPORT)
 
 
-def _check_formula(app: Any) -> Finding:
-    """A formula typed afresh has no stored value to fall back on."""
-    model, maturity, periods = python.SAMPLE_ARGUMENTS
-    cells = app.books[0].sheets[0].api.Range("A1:A3")
-    cells.Formula = [
-        [f'={python.SAMPLE_FUNCTION}("{model}",{maturity},{periods})'],
-        ["=XLP_SCHWARTZ(2,3,1,20)"],
-        ["=XLP_WHY(A2)"],
-    ]
-    app.api.CalculateFull()
-    (strike,), (error,), (reason,) = from_com(cells.Value2)
-    if python.is_sample_strike(strike) and error == "#NUM!" and "sigma is 20" in str(reason):
-        return fine("Excel", f"version {app.api.Version} gives a strike, an error and its reason")
-    detail = f"a strike, an error and its reason came as {strike}, {error} and {reason}"
-    return fault("Excel", detail, f"cure any fault above; otherwise {_REPORT}")
-
-
-def _check_template(app: Any, path: Path) -> Finding:
-    stored = cached_values(read_limited(path))
-    book = app.books.open(str(path), update_links=False)
+@contextmanager
+def _closing(book: Any) -> Iterator[Any]:
     try:
-        app.api.CalculateFull()
+        yield book
+    finally:
+        book.Close(False)
+
+
+def _description(excel: Any) -> str:
+    return f"version {excel.Version}, build {excel.Build}, on {excel.OperatingSystem}"
+
+
+def _check_loaded(excel: Any) -> Finding:
+    try:
+        loaded = excel.Workbooks(settings.ADDIN_FILE).FullName
+    except Exception:
+        detail = f"Excel did not load the add-in; it loads what is in {excel.StartupPath}"
+        return fault("Loading", detail, _CURE_OR_REPORT)
+    if Path(loaded).resolve() != settings.addin_path().resolve():
+        return fault("Loading", f"Excel loaded another copy, {loaded}", "delete that copy")
+    return fine("Loading", "Excel loaded the add-in as it started")
+
+
+def _type_formulas(book: Any, periods: float) -> None:
+    model, maturity, _ = python.SAMPLE_ARGUMENTS
+    sheet = book.Worksheets(1)
+    sheet.Range("B1").Value2 = periods
+    sheet.Range("A1").Formula = f'={python.SAMPLE_FUNCTION}("{model}",{maturity},B1)'
+    sheet.Range("A2").Formula = "=XLP_SCHWARTZ(2,3,1,20)"
+    sheet.Range("A3").Formula = "=XLP_WHY(A2)"
+
+
+def _check_results(excel: Any, book: Any, subject: str, success: str) -> Finding:
+    excel.CalculateFull()
+    sheet = book.Worksheets(1)
+    (strike,), (error,), (reason,) = from_com(sheet.Range("A1:A3").Value2)
+    if python.is_sample_strike(strike) and error == "#NUM!" and "sigma is 20" in str(reason):
+        return fine(subject, success)
+    detail = (
+        f"a strike, an error and its reason came as {strike}, {error} and {reason}; "
+        f"the first formula reads {sheet.Range('A1').Formula}"
+    )
+    return fault(subject, detail, _CURE_OR_REPORT)
+
+
+def _check_formulas(excel: Any) -> Finding:
+    """A formula typed afresh has no stored value to fall back on."""
+    with _closing(excel.Workbooks.Add()) as book:
+        _type_formulas(book, python.SAMPLE_ARGUMENTS[2])
+        return _check_results(
+            excel, book, "Formulas", "they give a strike, an error and its reason"
+        )
+
+
+def _check_reopening(excel: Any, path: Path) -> Finding:
+    """It is saved with another input, so that the stored strike cannot pass for a new one."""
+    periods = python.SAMPLE_ARGUMENTS[2]
+    with _closing(excel.Workbooks.Add()) as book:
+        _type_formulas(book, 2 * periods)
+        book.SaveAs(str(path), _XLSX)
+    with _closing(excel.Workbooks.Open(str(path), 0)) as book:  # 0 leaves links as they are
+        book.Worksheets(1).Range("B1").Value2 = periods
+        return _check_results(excel, book, "Saving", "a saved workbook calculates when reopened")
+
+
+def _check_template(excel: Any, path: Path) -> Finding:
+    stored = cached_values(read_limited(path))
+    with _closing(excel.Workbooks.Open(str(path), 0)) as book:
+        excel.CalculateFull()
         differences = [
             difference
             for name, cells in stored.items()
-            for difference in _differences(name, book.sheets[name].api.UsedRange, cells)
+            for difference in _differences(name, book.Worksheets(name).UsedRange, cells)
         ]
-    finally:
-        book.close()
     count = sum(map(len, stored.values()))
     if not differences:
         return fine(path.name, f"all {count:,} cells agree after recalculation")

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import struct
 import tempfile
 import zipfile
 from importlib import resources
@@ -9,6 +10,8 @@ from io import BytesIO
 from pathlib import Path
 
 from pyopenvba import ExcelFile
+from pyopenvba.cfb import CFB
+from pyopenvba.vba import compress, decompress
 
 from xlpricer.core.limits import MAX_CELLS
 from xlpricer.hosts.excel import wrappers
@@ -16,6 +19,8 @@ from xlpricer.hosts.excel.settings import ADDIN_FILE
 from xlpricer.hosts.excel.wording import CATEGORY
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.version import __version__
+
+PROJECT_NAME = "xlpricer"
 
 _SOURCES = resources.files(__package__) / "vba"
 _RIBBON_PART = "customUI/customUI.xml"
@@ -46,7 +51,7 @@ def build_addin(xlwings_version: str) -> bytes:
                     project.add_module(name, source)
             project.delete_module("Module1")
             book.save()
-        return _with_ribbon(path)
+        return _finished(path, project.name)
 
 
 def vba_modules(xlwings_version: str) -> dict[str, str]:
@@ -66,6 +71,7 @@ def vba_modules(xlwings_version: str) -> dict[str, str]:
     }
     modules["XlpFunctions"] = wrappers.functions_module(CATALOGUE.values())
     modules["XlpHelp"] = wrappers.help_module(CATALOGUE.values())
+    modules["XlpNames"] = wrappers.names_module(CATALOGUE.values())
     digest = hashlib.sha256("".join(modules.values()).encode()).hexdigest()[:16]
     modules["XlpBuild"] = (
         "Option Explicit\nOption Private Module\n\n"
@@ -85,12 +91,29 @@ def text_constants(modules: dict[str, str]) -> dict[str, str]:
     return dict(re.findall(r'Public Const (\w+) As String = "(.*)"', "\n".join(modules.values())))
 
 
-def _with_ribbon(path: Path) -> bytes:
+def _renamed(project: bytes, old_name: str) -> bytes:
+    """pyOpenVBA cannot rename a project. MS-OVBA keeps the name in two streams."""
+
+    def record(name: str) -> bytes:  # PROJECTNAME
+        return struct.pack("<HI", 4, len(name)) + name.encode()
+
+    streams = CFB.from_bytes(project)
+    directory = decompress(streams.get_stream_in_storage("VBA", "dir"))
+    directory = directory.replace(record(old_name), record(PROJECT_NAME), 1)
+    streams.write_stream_in_storage("VBA", "dir", compress(directory))
+    old, new = (f'\nName="{name}"'.encode() for name in (old_name, PROJECT_NAME))
+    streams.write_stream("PROJECT", streams.get_stream("PROJECT").replace(old, new, 1))
+    return bytes(streams.to_bytes())
+
+
+def _finished(path: Path, project_name: str) -> bytes:
+    """The file with its ribbon, its title and its project's name."""
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     end = b"</Relationships>"
     parts["_rels/.rels"] = parts["_rels/.rels"].replace(end, _RIBBON_LINK.encode() + end)
     parts["docProps/core.xml"] = _PROPERTIES.encode()
+    parts["xl/vbaProject.bin"] = _renamed(parts["xl/vbaProject.bin"], project_name)
     parts[_RIBBON_PART] = (_SOURCES / "ribbon.xml").read_bytes()
     content = BytesIO()
     with zipfile.ZipFile(content, "w") as archive:

@@ -19,7 +19,7 @@ class _Variant(ctypes.Structure):
 
 
 class Server:
-    """The process that `command` starts. Windows only."""
+    """The process that `command` starts, or the running one whose {CLSID} it is. Windows only."""
 
     def __init__(self, dll: str, command: str) -> None:
         self._dll = vars(ctypes)["WinDLL"](dll)

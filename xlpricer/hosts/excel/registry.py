@@ -1,4 +1,4 @@
-"""The current user's part of the Windows registry."""
+"""The Windows registry: the current user's part, unless a name says otherwise."""
 
 import importlib
 import sys
@@ -13,9 +13,17 @@ def on_windows() -> bool:
 
 def read(key: str) -> dict[str, Any]:
     """The values under `key`; none if it does not exist."""
+    return _read(_winreg().HKEY_CURRENT_USER, key)
+
+
+def read_machine(key: str) -> dict[str, Any]:
+    return _read(_winreg().HKEY_LOCAL_MACHINE, key)
+
+
+def _read(hive: int, key: str) -> dict[str, Any]:
     winreg = _winreg()
     try:
-        with winreg.OpenKey(winreg.HKEY_CURRENT_USER, key) as handle:
+        with winreg.OpenKey(hive, key, access=winreg.KEY_READ | winreg.KEY_WOW64_64KEY) as handle:
             count = winreg.QueryInfoKey(handle)[1]
             return dict(winreg.EnumValue(handle, index)[:2] for index in range(count))
     except OSError:

@@ -53,6 +53,7 @@ def for_this_python(xlwings_version: str) -> dict[str, str]:
         "Prefix": sys.prefix,
         "Python": f"{programs / 'python.exe'}",
         "Command": f'"{programs / "pythonw.exe"}" {flags} -c "{_SERVE}"',
+        "Server": "",  # the COM class of the latest `xlpricer serve`
         "Doctor": f'"{programs / "python.exe"}" {flags} -m xlpricer doctor --wait',
         "Libraries": str(_reachable(_dll_folder(folder, xlwings_version))),
         "Home": str(_in_code_page(home_folder()) or home_folder()),

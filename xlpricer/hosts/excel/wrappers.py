@@ -1,4 +1,4 @@
-"""The VBA that is generated from the catalogue: a wrapper and wizard help for each function."""
+"""The VBA that is generated from the catalogue: each function's wrapper, help and name."""
 
 import re
 import textwrap
@@ -26,6 +26,13 @@ def help_module(functions: Iterable[Function]) -> str:
     ]
     parts += [_procedure(f"Private Sub {name}()", body) for name, body in procedures.items()]
     return "\n".join(parts)
+
+
+def names_module(functions: Iterable[Function]) -> str:
+    cases = [f'    Case "{function.name}": XlpIsFunction = True' for function in functions]
+    heading = "Public Function XlpIsFunction(ByVal word As String) As Boolean"
+    body = "\n    ".join([heading, "Select Case UCase$(word)", *cases, "End Select"])
+    return f"{_HEADER}Option Private Module\n\n{body}\nEnd Function\n"
 
 
 def _wrapper(function: Function) -> str:

@@ -2,6 +2,7 @@
 Option Explicit
 
 Private WithEvents host As Application
+Private waiting As New Collection
 
 Private Sub Workbook_Open()
     Dim book As Workbook
@@ -9,16 +10,27 @@ Private Sub Workbook_Open()
     Set host = Application
     XlpRegister
     For Each book In Application.Workbooks
-        XlpRepairOnOpen book
+        host_WorkbookOpen book
     Next book
 End Sub
 
+' Excel may refuse any call while a workbook leaves Protected View, until it has been activated.
 Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
-    On Error Resume Next
-    If Not Wb.IsAddin Then XlpRepairOnOpen Wb
+    On Error GoTo later
+    If Application.ProtectedViewWindows.Count > 0 Then GoTo later
+    XlpRepairOnOpen Wb
+    Exit Sub
+later:
+    waiting.Add Wb
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
+    Dim book As Workbook, books As Collection
     On Error Resume Next
+    Set books = waiting
+    Set waiting = New Collection ' first, because XlpRegister may raise this event again
     XlpRegister
+    For Each book In books
+        XlpRepairOnOpen book
+    Next book
 End Sub

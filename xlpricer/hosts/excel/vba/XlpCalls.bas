@@ -4,6 +4,7 @@ Option Private Module
 
 Private Const BRIDGE As String = "xlpricer.hosts.excel.bridge"
 Private Const MAX_CELLS As Long = {{max_cells}}
+Private Const UNCALCULATED As Long = vbObjectError + 514
 
 Public XlpLastFailure As String
 
@@ -31,12 +32,23 @@ Public Function XlpCall(ByVal functionName As String, ByVal given As Variant, _
         Array(functionName, CallingCell(), values, origins)))
     Exit Function
 failed:
+    If Err.Number = UNCALCULATED Then ' Excel discards this answer, and calls again later
+        XlpCall = CVErr(xlErrNA)
+        Exit Function
+    End If
     XlpLastFailure = Err.Description
     If explains Then
         XlpCall = XlpLastFailure & ": click Diagnostics on the xlpricer tab"
     Else
         XlpCall = CVErr(xlErrValue)
     End If
+End Function
+
+' Why Python cannot answer a formula, or "" if it can.
+Public Function XlpPythonFailure() As String
+    If Not IsError(XlpCall("XLP_SCHWARTZ", Array(2#, 3#, 1#, 0.05))) Then Exit Function
+    If XlpLastFailure = "" Then XlpLastFailure = "Python gave an error for a valid model"
+    XlpPythonFailure = XlpLastFailure
 End Function
 
 Private Function ReadRange(ByVal area As Range, ByVal explains As Boolean, _
@@ -56,10 +68,35 @@ Private Function ReadRange(ByVal area As Range, ByVal explains As Boolean, _
         Exit Function
     End If
     contents = area.Value2 ' Value rounds currency cells to four places
+    If IsUncalculated(area, contents) Then Err.Raise UNCALCULATED
     ' The formula shows whether the reason kept for an error still belongs to that cell.
     If explains Or IsError(contents) Then formulas = FormulasOf(area)
     origin = Describe(area, formulas, wholeColumn)
     ReadRange = contents
+End Function
+
+' A cell that Excel has yet to calculate reads as empty, which a formula's result never does.
+Private Function IsUncalculated(ByVal area As Range, ByRef contents As Variant) As Boolean
+    Dim formulas As Variant, r As Long, c As Long
+    If Not IsArray(contents) Then
+        If IsEmpty(contents) Then IsUncalculated = area.HasFormula
+        Exit Function
+    End If
+    If Not IsNull(area.HasFormula) Then ' Null means that some cells have one
+        If Not area.HasFormula Then Exit Function
+    End If
+    For c = 1 To UBound(contents, 2)
+        For r = 1 To UBound(contents, 1)
+            If IsEmpty(contents(r, c)) Then
+                If IsEmpty(formulas) Then formulas = FormulasOf(area)
+                If Not IsArray(formulas) Then Exit Function
+                If formulas(r, c) <> "" Then
+                    IsUncalculated = True
+                    Exit Function
+                End If
+            End If
+        Next r
+    Next c
 End Function
 
 Private Function CallingCell() As Variant

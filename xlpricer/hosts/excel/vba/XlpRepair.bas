@@ -1,55 +1,73 @@
-' Points a workbook's XLP_ formulas at this add-in.
+' Points a workbook's calls at this add-in.
 ' Excel saves the add-in's path with each call, and may leave a bare name as #NAME?.
 Option Explicit
 Option Private Module
 
-Private Const ADDIN_FILE As String = "xlpricer.xlam"
+Private Const WRITTEN_BY_XLPRICER As String = "xlpricer digest" ' a document property
 
-Private entered As Long
-Private refused As String
+Private entered As Long, redirected As Long
+Private refused As String, failure As String
 
-' With no link to an add-in the names are bare, and stored values may hide that they are unbound.
+' Only a link to the add-in, or the property, makes a workbook ours. No other is looked into.
 Public Sub XlpRepairOnOpen(ByVal book As Workbook)
-    Dim wasSaved As Boolean
-    wasSaved = book.Saved
-    If AddinLinks(book).Count > 0 Then
-        XlpRepairBook book, True
-    ElseIf MentionsXlp(book) Then
-        XlpRepairBook book, False
+    Dim linked As Boolean, outcome As String
+    If book.IsAddin Then Exit Sub
+    linked = (AddinLinks(book).Count > 0)
+    If Not linked And Not WrittenByXlpricer(book) Then Exit Sub
+    ' With no link the names are bare, and stored values may hide that they are unbound.
+    outcome = XlpRepairBook(book, linked)
+    ' A workbook with no path is a new copy of a template, so no file of the user's has changed.
+    If XlpRepairWasWhole() And (entered + redirected = 0 Or book.Path = "") Then Exit Sub
+    If Application.Visible And Application.DisplayAlerts Then
+        MsgBox book.Name & vbLf & outcome, vbInformation, "xlpricer"
+    Else ' a message box would stop the program that is driving Excel
+        outcome = "xlpricer: " & book.Name & ": " & Replace(outcome, vbLf, " ")
+        Application.StatusBar = Left$(outcome, 255)
     End If
-    book.Saved = wasSaved
 End Sub
 
-' Re-enters every XLP_ formula, or only those that show #NAME?, and says what was done.
+' Re-enters every call, or only those that show #NAME?, and says what was done.
 Public Function XlpRepairBook(ByVal book As Workbook, ByVal brokenOnly As Boolean) As String
-    Dim sheet As Worksheet, links As Long
+    Dim before As Variant, events As Boolean
     entered = 0
+    redirected = 0
     refused = ""
-    links = RepairLinks(book)
-    If Not brokenOnly Then RepairNames book
-    For Each sheet In book.Worksheets
-        If sheet.ProtectContents Then
-            Refuse "the protected sheet " & sheet.Name
-        Else
-            RepairSheet sheet, brokenOnly
-        End If
-    Next sheet
-    XlpRepairBook = "Formulas re-entered: " & entered & ". Links redirected: " & links & "."
-    If refused <> "" Then
-        XlpRepairBook = XlpRepairBook & vbLf & "Left as they were: " & refused & vbLf & _
-            "Unprotect the sheet, or enter the formula again yourself."
+    failure = XlpPythonFailure()
+    If failure <> "" Then ' each formula entered now would lose its stored result
+        XlpRepairBook = failure & "." & vbLf & "xlpricer has changed nothing, but a formula " & _
+            "that Excel recalculates will show #VALUE!. Click Diagnostics on the xlpricer tab, " & _
+            "and Repair formulas once Python runs."
+        Exit Function
     End If
+    events = Application.EnableEvents
+    before = XlpBeginWork("checking the formulas of " & book.Name)
+    Application.EnableEvents = False
+    FindAndRepair book, brokenOnly
+    Application.EnableEvents = events
+    XlpEndWork before
+    XlpRepairBook = Summary()
 End Function
 
-Private Function MentionsXlp(ByVal book As Workbook) As Boolean
-    Dim sheet As Worksheet, found As Range
-    For Each sheet In book.Worksheets
-        Set found = sheet.UsedRange.Find("XLP_", LookIn:=xlFormulas, LookAt:=xlPart, MatchCase:=False)
-        If Not found Is Nothing Then
-            MentionsXlp = True
-            Exit Function
-        End If
-    Next sheet
+Public Function XlpRepairWasWhole() As Boolean
+    XlpRepairWasWhole = (failure = "" And refused = "")
+End Function
+
+Private Function Summary() As String
+    Dim lines As String
+    lines = "Formulas re-entered: " & entered & ". Links redirected: " & redirected & "."
+    If refused <> "" Then
+        lines = lines & vbLf & "Left as they were: " & refused & vbLf & _
+            "Unprotect the sheet, clear a Text format, or enter the formula again yourself."
+    End If
+    If failure <> "" Then
+        lines = lines & vbLf & "The repair stopped (" & failure & "): click Repair formulas."
+    End If
+    Summary = lines
+End Function
+
+Private Function WrittenByXlpricer(ByVal book As Workbook) As Boolean
+    On Error Resume Next ' a missing property is an error
+    WrittenByXlpricer = (book.CustomDocumentProperties(WRITTEN_BY_XLPRICER).Name <> "")
 End Function
 
 Private Function AddinLinks(ByVal book As Workbook) As Collection
@@ -57,49 +75,39 @@ Private Function AddinLinks(ByVal book As Workbook) As Collection
     sources = book.LinkSources(xlExcelLinks)
     If IsArray(sources) Then
         For Each source In sources
-            If IsAddinPath(source) Then ours.Add source
+            If XlpIsAddinPath(source) Then ours.Add source
         Next source
     End If
     Set AddinLinks = ours
 End Function
 
-Private Function RepairLinks(ByVal book As Workbook) As Long
-    Dim source As Variant, changed As Long
+Private Sub FindAndRepair(ByVal book As Workbook, ByVal brokenOnly As Boolean)
+    Dim pending As New Collection, source As Variant, defined As Name, sheet As Worksheet
+    On Error GoTo failed
     For Each source In AddinLinks(book)
-        If LCase$(source) <> LCase$(ThisWorkbook.FullName) Then
-            If Redirect(book, source) Then changed = changed + 1
-        End If
+        If LCase$(source) <> LCase$(ThisWorkbook.FullName) Then pending.Add source
     Next source
-    RepairLinks = changed
-End Function
-
-Private Function Redirect(ByVal book As Workbook, ByVal source As String) As Boolean
-    On Error GoTo failed
-    book.ChangeLink source, ThisWorkbook.FullName, xlLinkTypeExcelLinks
-    Redirect = True
-    Exit Function
-failed:
-    Refuse "the link to " & source
-End Function
-
-Private Sub RepairNames(ByVal book As Workbook)
-    Dim defined As Name
-    For Each defined In book.Names
-        If CallsXlp(defined.RefersTo) Then RepairName defined
-    Next defined
-End Sub
-
-Private Sub RepairName(ByVal defined As Name)
-    On Error GoTo failed
-    defined.RefersTo = XlpBareFormula(defined.RefersTo)
-    entered = entered + 1
+    If Not brokenOnly Then
+        For Each defined In book.Names
+            If XlpHasCall(defined.RefersTo) Then pending.Add defined
+        Next defined
+    End If
+    For Each sheet In book.Worksheets
+        If Not sheet.ProtectContents Then
+            FindCells sheet, brokenOnly, pending
+        ElseIf Not brokenOnly Then
+            Refuse "the protected sheet " & sheet.Name
+        End If
+    Next sheet
+    If pending.Count > 0 Then RepairAll book, pending
     Exit Sub
 failed:
-    Refuse "the name " & defined.Name
+    failure = Err.Description
 End Sub
 
-Private Sub RepairSheet(ByVal sheet As Worksheet, ByVal brokenOnly As Boolean)
-    Dim found As Range, cell As Range, pending As New Collection, mode As Long
+Private Sub FindCells(ByVal sheet As Worksheet, ByVal brokenOnly As Boolean, _
+        ByVal pending As Collection)
+    Dim found As Range, cell As Range
     On Error Resume Next ' finding no cell is an error
     If brokenOnly Then
         Set found = sheet.UsedRange.SpecialCells(xlCellTypeFormulas, xlErrors)
@@ -111,20 +119,13 @@ Private Sub RepairSheet(ByVal sheet As Worksheet, ByVal brokenOnly As Boolean)
     For Each cell In found.Cells
         If NeedsEntry(cell, brokenOnly) Then pending.Add cell
     Next cell
-    If pending.Count = 0 Then Exit Sub
-    mode = Application.Calculation
-    Application.Calculation = xlCalculationManual
-    For Each cell In pending
-        Reenter cell
-    Next cell
-    Application.Calculation = mode
 End Sub
 
 Private Function NeedsEntry(ByVal cell As Range, ByVal brokenOnly As Boolean) As Boolean
     If brokenOnly Then
         If Not XlpIsNameError(cell.Value2) Then Exit Function
     End If
-    If Not CallsXlp(cell.Formula) Then Exit Function
+    If Not XlpHasCall(cell.Formula) Then Exit Function
     If cell.HasArray Then
         NeedsEntry = (cell.Address = cell.CurrentArray.Cells(1, 1).Address)
     Else
@@ -132,9 +133,54 @@ Private Function NeedsEntry(ByVal cell As Range, ByVal brokenOnly As Boolean) As
     End If
 End Function
 
+' A formula written beside a table would join it, and one written inside would fill its column.
+Private Sub RepairAll(ByVal book As Workbook, ByVal pending As Collection)
+    Dim mode As Long, grows As Boolean, fills As Boolean, item As Variant
+    mode = Application.Calculation
+    grows = Application.AutoCorrect.AutoExpandListRange
+    fills = Application.AutoCorrect.AutoFillFormulasInLists
+    On Error Resume Next ' whatever fails, every setting must be put back
+    Application.AutoCorrect.AutoExpandListRange = False
+    Application.AutoCorrect.AutoFillFormulasInLists = False
+    Application.Calculation = xlCalculationManual
+    If Err.Number <> 0 Then
+        failure = Err.Description
+    Else
+        For Each item In pending
+            Select Case TypeName(item)
+                Case "Range": Reenter item
+                Case "Name": Redefine item
+                Case Else: Redirect book, item
+            End Select
+        Next item
+    End If
+    Application.AutoCorrect.AutoExpandListRange = grows
+    Application.AutoCorrect.AutoFillFormulasInLists = fills
+    Application.Calculation = mode
+End Sub
+
+Private Sub Redirect(ByVal book As Workbook, ByVal source As String)
+    On Error GoTo failed
+    book.ChangeLink source, ThisWorkbook.FullName, xlLinkTypeExcelLinks
+    redirected = redirected + 1
+    Exit Sub
+failed:
+    Refuse "the link to " & source
+End Sub
+
+Private Sub Redefine(ByVal defined As Name)
+    On Error GoTo failed
+    defined.RefersTo = XlpBareFormula(defined.RefersTo)
+    entered = entered + 1
+    Exit Sub
+failed:
+    Refuse "the name " & defined.Name
+End Sub
+
 ' Late-bound, because Formula2 would not compile in Excel 2019 and earlier.
 Private Sub Reenter(ByVal cell As Object)
     On Error GoTo failed
+    If cell.NumberFormat = "@" Then GoTo failed ' the Text format would turn the formula into text
     If cell.HasArray Then
         cell.CurrentArray.FormulaArray = XlpBareFormula(cell.Formula)
     ElseIf CanSpill(cell) Then
@@ -163,51 +209,4 @@ End Sub
 
 Public Function XlpIsNameError(ByVal contents As Variant) As Boolean
     If IsError(contents) Then XlpIsNameError = (CLng(contents) = xlErrName)
-End Function
-
-Private Function CallsXlp(ByVal formulaText As String) As Boolean
-    CallsXlp = (InStr(1, formulaText, "XLP_", vbTextCompare) > 0)
-End Function
-
-Private Function IsAddinPath(ByVal file As String) As Boolean
-    file = "\" & LCase$(Replace(file, "/", "\"))
-    IsAddinPath = (Right$(file, Len(ADDIN_FILE) + 1) = "\" & ADDIN_FILE)
-End Function
-
-' The formula without whatever Excel put before its XLP_ names. Text in quotes is left alone.
-Public Function XlpBareFormula(ByVal formulaText As String) As String
-    Dim position As Long, piece As String, rest As String, bare As String
-    position = 1
-    Do While position <= Len(formulaText)
-        piece = PieceAt(formulaText, position)
-        position = position + Len(piece)
-        rest = UCase$(Mid$(formulaText, position, 5))
-        If rest = "!XLP_" And IsAddinPath(Replace(piece, "'", "")) Then
-            position = position + 1
-        ElseIf UCase$(piece) Like "_XLL.XLP_*" Or UCase$(piece) Like "_XLUDF.XLP_*" Then
-            bare = bare & Mid$(piece, InStr(piece, ".") + 1)
-        Else
-            bare = bare & piece
-        End If
-    Loop
-    XlpBareFormula = bare
-End Function
-
-' The quoted text, the word or the single character that begins at first.
-Private Function PieceAt(ByVal formulaText As String, ByVal first As Long) As String
-    Dim mark As String, last As Long
-    mark = Mid$(formulaText, first, 1)
-    last = first
-    If mark = """" Or mark = "'" Then
-        Do
-            last = InStr(last + 1, formulaText & mark, mark)
-            If Mid$(formulaText, last + 1, 1) <> mark Then Exit Do
-            last = last + 1 ' a doubled quote stands for itself
-        Loop
-    ElseIf mark Like "[A-Za-z0-9_.]" Then
-        Do While Mid$(formulaText, last + 1, 1) Like "[A-Za-z0-9_.]"
-            last = last + 1
-        Loop
-    End If
-    PieceAt = Mid$(formulaText, first, last - first + 1)
 End Function

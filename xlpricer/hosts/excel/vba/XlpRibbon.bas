@@ -26,8 +26,10 @@ End Sub
 
 ' Add, unlike Open, makes an unsaved copy, so the template stays as it was.
 Public Sub XlpOpenTemplate(control As IRibbonControl)
+    Dim outcome As String
     On Error GoTo failed
-    XlpRepairBook Workbooks.Add(TemplateFolder() & control.Tag), False
+    outcome = XlpRepairBook(Workbooks.Add(TemplateFolder() & control.Tag), False)
+    If Not XlpRepairWasWhole() Then MsgBox outcome, vbExclamation, CAPTION
     Exit Sub
 failed:
     Complain "The template did not open", Err.Description
@@ -92,15 +94,13 @@ Public Sub XlpShowDiagnostics(control As IRibbonControl)
     End If
     Exit Sub
 failed:
-    Complain "Python did not start, so install xlpricer again", Err.Description
+    Complain "The check did not start, so run xlpricer doctor from the Start menu", Err.Description
 End Sub
 
 Private Function PythonStatus() As String
-    If IsError(XlpCall("XLP_SCHWARTZ", Array(2#, 3#, 1#, 0.05))) Then
-        PythonStatus = XlpLastFailure & "."
-    Else
-        PythonStatus = "Python is running."
-    End If
+    Dim failure As String
+    failure = XlpPythonFailure()
+    PythonStatus = IIf(failure = "", "Python is running", failure) & "."
 End Function
 
 Private Function Bitness() As String

@@ -45,7 +45,11 @@ Public Sub XlpStopPython()
 End Sub
 
 Private Sub StartPython(ByRef result As Variant)
-    Dim commandLine As String
+    Dim before As Variant
+    If XlpSetting("Server") <> "" Then ' the COM class of "xlpricer serve", which may have ended
+        LoadDll
+        If Connected(result, XlpSetting("Server")) Then Exit Sub
+    End If
     ' A failed start can take a minute, so the other cells of that recalculation fail at once.
     If startFailure <> "" Then
         If Abs(DateDiff("s", failedAt, Now)) < RETRY_SECONDS Then Fail startFailure
@@ -54,12 +58,29 @@ Private Sub StartPython(ByRef result As Variant)
     LoadDll
     ' The DLL keeps a COM class per command, and a dead server's class may still be registered.
     starts = starts + 1
-    commandLine = XlpSetting("Command") & " " & starts
-    If XLPyDLLActivateAuto(result, commandLine, START_SERVER) <> 0 Then
-        Fail "Python did not start (" & Split(result & vbLf, vbLf)(0) & ")"
-    End If
-    serverCommand = commandLine
+    before = XlpBeginWork("starting Python")
+    Connected result, XlpSetting("Command") & " " & starts
+    XlpEndWork before
+    If serverCommand = "" Then Fail "Python did not start (" & WithoutCommand(result) & ")"
 End Sub
+
+' On failure, result is the reason.
+Private Function Connected(ByRef result As Variant, ByVal commandLine As String) As Boolean
+    On Error GoTo failed
+    If XLPyDLLActivateAuto(result, commandLine, START_SERVER) <> 0 Then Exit Function
+    serverCommand = commandLine
+    startFailure = ""
+    Connected = True
+    Exit Function
+failed:
+    result = Err.Description
+End Function
+
+' The DLL's message has its own words, then Windows' reason, then the command, a line each.
+Private Function WithoutCommand(ByVal message As String) As String
+    message = Split(message & vbLf & "Command:", vbLf & "Command:")(0)
+    WithoutCommand = Trim$(Replace(Replace(message, vbCr, ""), vbLf, " "))
+End Function
 
 ' Loading by full path first keeps Windows from searching a workbook's folder for the DLL.
 Private Sub LoadDll()
@@ -68,7 +89,9 @@ Private Sub LoadDll()
         Fail "xlpricer is not installed for this user"
     End If
     file = XlpSetting("Libraries") & "\" & DLL_NAME
-    If LoadLibraryW(StrPtr(file)) = 0 Then Fail "Excel could not load " & file
+    If LoadLibraryW(StrPtr(file)) = 0 Then
+        Fail "Excel could not load " & file & " (Windows error " & Err.LastDllError & ")"
+    End If
 End Sub
 
 Private Sub Fail(ByVal reason As String)

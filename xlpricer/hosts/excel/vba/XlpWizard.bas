@@ -5,9 +5,12 @@ Option Private Module
 Private registered As Boolean
 
 Public Sub XlpRegister()
+    Dim before As Variant
     If registered Or ActiveWorkbook Is Nothing Then Exit Sub
     registered = True ' first, because showing the add-in raises the event that calls this
+    before = XlpBeginWork("adding the functions to the function wizard")
     If Not DescribedAll() Then DescribeWhileShown
+    XlpEndWork before
     ThisWorkbook.Saved = True
 End Sub
 

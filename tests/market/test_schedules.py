@@ -3,6 +3,7 @@
 import datetime
 import math
 
+import pandas as pd
 import pytest
 
 from tests.support.trades import column
@@ -51,7 +52,10 @@ def test_every_listed_calendar_covers_the_years_it_claims():
         (("2013-06-03", "2014-06-03", "IFEU"), 'start_date is 2013-06-03 but the calendar "IFEU"'),
         (("2024-06-03", "2024-06-03"), "end_date is 2024-06-03: give a business day after"),
         (("2024-06-01", "2024-06-02"), "after start_date, 2024-06-03"),
-        (("2024-06-03", "2024-07-03", "Nymex"), 'calendar is "Nymex"'),
+        (("2024-06-03", "2024-07-03", "Narnia"), 'calendar is "Narnia"'),
+        (("2024-06-03", "2024-07-03", "ICE Brent"), '"IFEU" for ICE Futures Europe'),
+        (("2024-06-03", "2024-07-03", "Eurex"), 'use "XETR"'),
+        (("2024-06-03", "2024-07-03", "LME"), 'use "XLON"'),
         (("03/06/2024", "2024-07-03"), "start_date"),
         ((None, "2024-07-03"), "start_date is blank"),
         (("2024-06-03", 0.5), "end_date"),
@@ -95,3 +99,44 @@ def test_a_dated_curve_runs_from_each_valuation_date():
 )
 def test_curve_refusals(curve, reason):
     assert reason in udfs.XLP_DISCOUNT_FACTOR(curve, 1)
+
+
+@pytest.mark.parametrize("name", ["NYMEX", "comex"])
+def test_commodities_settle_on_a_day_of_mourning_but_not_on_labor_day(name):
+    assert datetime.date(2025, 1, 9) in schedule("2025-01-06", "2025-01-10", name)
+    assert return_count("2024-08-30", "2024-09-03", name) == 1
+    assert return_count("2023-12-29", "2024-12-31", name) == 252
+
+
+def test_nymex_has_exactly_the_days_of_real_settlements(market_data):
+    days = set(pd.to_datetime(pd.read_csv(market_data / "nymex_natgas_curve_36.csv").date).dt.date)
+    stray = datetime.date(2009, 7, 3)  # a holiday, on which the file has a row by mistake
+    assert set(schedule(min(days), max(days), "NYMEX")) == days - {stray}
+
+
+@pytest.mark.parametrize(
+    ("calendar", "end", "expected", "accepted"),
+    [
+        ("NYMEX", "2024-12-31", 252, True),
+        ("NYMEX", "2024-12-31", 262, True),
+        ("NYMEX", "2024-12-31", 265, False),
+        ("NYMEX", "2024-12-31", 251, False),
+        ("NYMEX", "2024-12-25", 248, True),
+        ("CME", "2024-12-31", 252, False),
+        ("weekdays", "2024-12-31", 252, False),
+    ],
+)
+def test_only_closures_may_part_the_schedule_from_the_term_sheet(calendar, end, expected, accepted):
+    model = udfs.XLP_SCHWARTZ(75, 1.5, 4.3, 0.4)
+    trade = ("variance_swap", model, "2023-12-29", "2023-12-29", end, 40, 1, None, calendar)
+    found = udfs.XLP_TRADE_VALUE(*trade, *[None] * 9, expected)
+    assert isinstance(found, float) if accepted else "closures do not explain" in found
+
+
+@pytest.mark.parametrize("holiday", ["disrupted", 102])
+def test_a_day_without_a_new_price_may_be_left_out_of_the_divisor(holiday):
+    fixings = [[45533, 100], [45534, 102], [45537, holiday], [45538, 101]]
+    trade = ("variance_swap", 45533, 45538, 20, 1, fixings)
+    by_calendar = udfs.XLP_TRADE_SETTLEMENT(*trade, "NYMEX")
+    assert udfs.XLP_TRADE_SETTLEMENT(*trade, "CME", *[None] * 7, 2) == pytest.approx(by_calendar)
+    assert "do not explain" in udfs.XLP_TRADE_SETTLEMENT(*trade, "CME", *[None] * 7, 1)

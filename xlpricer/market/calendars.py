@@ -4,6 +4,8 @@ Dates are Excel serial numbers here, so that they broadcast with a trade's other
 """
 
 import datetime
+import re
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import Any
 
@@ -20,6 +22,18 @@ WEEKDAYS, EVERY_DAY = "weekdays", "every day"
 _PLAIN_WEEKENDS = {WEEKDAYS: {5, 6}, EVERY_DAY: set()}
 # Earlier, some exchanges opened on Saturdays, which one weekly pattern cannot describe.
 FIRST_YEAR, LAST_YEAR = 1970, 2100
+# These settle on the days of the NYSE, and stayed open when it closed for mourning or a storm.
+# Until 2006 they had holidays of their own, such as the day after Thanksgiving.
+_COMMODITY_MARKETS = {"NYMEX": "NewYorkMercantileExchange", "COMEX": "CommodityExchange"}
+_FIRST_COMMODITY_YEAR = 2007
+_ONLY_NYSE_CLOSED = ("2007-01-02", "2012-10-29", "2012-10-30", "2018-12-05", "2025-01-09")
+_STAND_INS = {
+    "ice": '"IFEU" for ICE Futures Europe, or "NYMEX" as a stand-in for ICE Futures U.S.',
+    "ifus|iceus|nybot": '"NYMEX" as a stand-in',
+    "eurex|xeur": '"XETR" as a stand-in',
+    "lme|xlme": '"XLON" as a stand-in',
+    "cbot|xcbt": '"NYMEX" as a stand-in',
+}
 
 
 class Calendar:
@@ -53,6 +67,35 @@ class Calendar:
             )
         return first, last
 
+    def divisor(
+        self, expected: Array, start_date: Array, end_date: Array, idle_days: Callable[[int], int]
+    ) -> Array:
+        """The term sheet's number of returns, or the schedule's where `expected` is 0.
+
+        A term sheet may count closed weekdays, the first fixing and the trade date. It may leave
+        out the days that brought no new price, of which there are `idle_days(row)`, and the day
+        to which a closed end date rolls. Any other gap means a wrong calendar or date.
+        """
+        first, last = self.span(start_date, end_date)
+        scheduled = last - first
+        if not expected.any():
+            return scheduled.astype(float)
+        weekdays = np.busday_count(to_days(start_date), to_days(self.days[last]))
+        most = np.maximum(weekdays, scheduled) + 2
+        fewest = scheduled - (self.days[last] != end_date)
+        for row in np.flatnonzero((expected > 0) & (expected < fewest)).tolist():
+            fewest[row] -= idle_days(row)
+        message = (
+            "expected_returns is {expected} but the calendar schedules {scheduled}, and closures "
+            "do not explain the gap: check the dates, and set calendar or holidays to the term "
+            "sheet's days"
+        )
+        if self.name in ("CME", "XCME"):
+            message += ' ("NYMEX" leaves out the holidays on which CME trades but does not settle)'
+        is_explained = (expected >= fewest) & (expected <= most)
+        require((expected == 0) | is_explained, message, expected=expected, scheduled=scheduled)
+        return np.where(expected > 0, expected, scheduled)
+
     def _require_covered(self, name: str, dates: Floats, not_late: Any) -> None:
         if not np.all(ok := not_late & (dates >= self._first)):
             message = (
@@ -72,6 +115,12 @@ def calendar_name(name: Any) -> str:
             return known
     if word.upper() in _exchange_codes():
         return word.upper()
+    for names, advice in reversed(_STAND_INS.items()):
+        if re.match(names, word):
+            raise WrongKindError(
+                f"calendar is {show(name)}, which has no calendar of its own here: use {advice}, "
+                "and check XLP_SCHEDULE against the term sheet"
+            )
     raise WrongKindError(
         f'calendar is {show(name)}: use "{WEEKDAYS}", "{EVERY_DAY}" or an exchange code such as '
         '"NYSE", which XLP_CALENDARS lists. A range of dates goes in holidays'
@@ -98,13 +147,15 @@ def _with_holidays(name: str, holidays: frozenset[float]) -> Calendar:
 def _exchange_codes() -> frozenset[str]:
     import holidays
 
-    return frozenset(holidays.list_supported_financial())
+    return frozenset([*holidays.list_supported_financial(), *_COMMODITY_MARKETS])
 
 
 def _coverage(code: str) -> tuple[int, int, set[int]]:
     """The first year, the last year and the weekend, with Monday as 0."""
     import holidays
 
+    if code in _COMMODITY_MARKETS:
+        return _FIRST_COMMODITY_YEAR, *_coverage("NYSE")[1:]
     market = holidays.financial_holidays(code)
     return max(market.start_year, FIRST_YEAR), min(market.end_year, LAST_YEAR), market.weekend
 
@@ -113,6 +164,8 @@ def _coverage(code: str) -> tuple[int, int, set[int]]:
 def _exchange_holidays(code: str) -> Array:
     import holidays
 
+    if code in _COMMODITY_MARKETS:
+        return np.setdiff1d(_exchange_holidays("NYSE"), to_serials(_ONLY_NYSE_CLOSED))
     first_year, last_year, _ = _coverage(code)
     closed = holidays.financial_holidays(code, years=range(first_year, last_year + 1))
     return to_serials(np.array(list(closed), "datetime64[D]"))
@@ -120,17 +173,20 @@ def _exchange_holidays(code: str) -> Array:
 
 def calendars() -> list[tuple[str, str, int, int]]:
     """Each calendar's name, its market, and the first and last year that it covers."""
-    import holidays
-
     found = [
         (WEEKDAYS, "Monday to Friday", FIRST_YEAR, LAST_YEAR),
         (EVERY_DAY, "Seven days a week", FIRST_YEAR, LAST_YEAR),
     ]
     for code in sorted(_exchange_codes()):
-        lineage = type(holidays.financial_holidays(code)).__mro__
-        market = next(cls.__name__ for cls in lineage if "market" in vars(cls))
-        found.append((code, market, *_coverage(code)[:2]))
+        found.append((code, _COMMODITY_MARKETS.get(code) or _market(code), *_coverage(code)[:2]))
     return found
+
+
+def _market(code: str) -> str:
+    import holidays
+
+    lineage = type(holidays.financial_holidays(code)).__mro__
+    return next(cls.__name__ for cls in lineage if "market" in vars(cls))
 
 
 def schedule(

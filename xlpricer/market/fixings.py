@@ -85,6 +85,11 @@ class Series:
             total[rows] = [powers[begin:end].sum() for begin, end in spans]
         return Accrual(total, latest[last - low] + self._offset)
 
+    def idle_days(self, first: int, last: int) -> int:
+        """How many days after `first`, up to `last`, are disrupted or repeat the price before."""
+        window = np.s_[max(first - self._offset, 0) : max(last - self._offset + 1, 0)]
+        return int(self.disrupted[window].sum() + np.sum(np.diff(self.prices[window]) == 0))
+
     def _require_complete(self, first: Indices, last: Indices, ended: Array) -> None:
         failures = {}
         start, stop = np.clip([first, last], 0, len(self.prices) - 1)
@@ -130,6 +135,12 @@ class Fixings:
             label, cells = self._columns[key[0]]
             self._series[key] = Series(label, calendar, self._dates, cells)
         return self._series[key]
+
+    def idle_days(self, underlying: str, calendar: Calendar, first: int, last: int) -> int:
+        try:
+            return self.series(underlying, calendar).idle_days(first, last)
+        except InputError:  # a trade that has yet to start needs no column of fixings
+            return 0
 
     def _column(self, underlying: str) -> int:
         if not underlying and len(self._columns) == 1:

@@ -99,7 +99,12 @@ def observe(
     until = np.minimum(timing.valuation_date, calendar.days[last])
     origin = calendar.preceding("valuation_date", until)
     _check_frequency(timing.periods_per_year, calendar)
-    divisor = _divisor(timing.expected_returns, last - first)
+    divisor = calendar.divisor(
+        timing.expected_returns,
+        timing.start_date,
+        timing.end_date,
+        lambda row: fixings.idle_days(underlyings[row], calendar, first[row], last[row]),
+    )
     is_seasoned = origin > first
 
     def accrue(rows: Indices) -> Array:
@@ -136,17 +141,6 @@ def _check_frequency(periods_per_year: Array, calendar: Calendar) -> None:
         f"so give the term sheet's days in a year, such as {usual}",
         count=periods_per_year,
     )
-
-
-def _divisor(expected: Array, scheduled: Indices) -> Array:
-    require(
-        (expected == 0) | (abs(expected - scheduled) <= 10 + 0.1 * scheduled),
-        "expected_returns is {expected} but the calendar schedules {scheduled}: "
-        "check the dates, or leave it out",
-        expected=expected,
-        scheduled=scheduled,
-    )
-    return np.where(expected > 0, expected, scheduled)
 
 
 def position(observation: Observation, model: Model, curve: Curve | None) -> Position:

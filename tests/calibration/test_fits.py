@@ -87,7 +87,7 @@ def test_strikes_may_be_quoted_in_volatility_points():
         (futures(0.8, 0.2)[[3, 3, 3]], None, "do not determine kappa"),
         (np.c_[YEARS, 80 + YEARS**2], None, "kappa"),
         (futures(0.8, 0.2)[:1], None, "quotes has only 1"),
-        (futures(0.8, 0.2) * [365, 1], None, "not days or a date"),
+        (futures(0.8, 0.2) * [365, 1], None, "head the column with its unit"),
         (futures(0.8, 0.2) * [1, -1], None, "above zero"),
         (futures(0.8, 0.2) * [1, 100], "kappa", "misses a quote"),
         (futures(0.8, 0.2), "kappa, theta", 'parameters is "theta": use "spot"'),

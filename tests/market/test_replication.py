@@ -1,3 +1,4 @@
+import csv
 import math
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.special import ndtr
 from xlpricer import udfs
 from xlpricer.hosts.headless import evaluate_formula
 from xlpricer.market.replication import replicate
+from xlpricer.market.wings import missing_wing
 
 # The worked example of Cboe's VIX white paper: file, minutes, rate, forward, variance.
 CBOE = [
@@ -126,7 +128,7 @@ def test_one_bad_maturity_spoils_only_its_cell():
         ([[k, 100 * c, 100 * p] for k, c, p in DEMETERFI], "units of the strike"),
         ([row[:2] for row in DEMETERFI], "has 2 columns"),
         ([*DEMETERFI, DEMETERFI[3]], "row 19 of chain is 65: give each strike once"),
-        ([*DEMETERFI, [140, "n/a", 40]], 'the call in row 19 of chain is "n/a"'),
+        ([*DEMETERFI, [140, "low", 40]], 'the call in row 19 of chain is "low"'),
         ([*DEMETERFI, [140, -1, 40]], "give zero or more"),
         ([*DEMETERFI, [140, "#REF!", 40]], "#REF!"),
         ([[k, c + 1, c, p, p] for k, c, p in DEMETERFI], "above its ask"),
@@ -168,3 +170,72 @@ def test_a_mistyped_quote_is_refused_but_a_stale_one_is_not():
     mistyped, stale = with_put(86, lambda _, put: 100 * put), with_put(86, lambda _, put: 2 * put)
     assert "the put at strike 86" in udfs.XLP_REPLICATE(mistyped, 90 / 365, 0.05)
     assert udfs.XLP_REPLICATE(stale, 90 / 365, 0.05) == pytest.approx(400, rel=0.03)
+
+
+SPREADS = [[k, c, c + 0.04, p, p + 0.04] for k, c, p in FLAT]
+
+
+def arranged(heading, order):
+    return [*heading, *([row[i] if isinstance(i, int) else i for i in order] for row in SPREADS)]
+
+
+@pytest.mark.parametrize(
+    "chain",
+    [
+        arranged([["Bid", "Ask", "Strike", "Bid", "Ask"]], [1, 2, 0, 3, 4]),
+        arranged([["Strike", "Put ask", "Put bid", "Call ask", "Call bid"]], [0, 4, 3, 2, 1]),
+        arranged(
+            [["Puts", None, None, "Calls", None], ["Bid", "Ask", "Strike", "Bid", "Ask"]],
+            [3, 4, 0, 1, 2],
+        ),
+        arranged(
+            [["Last", "Bid", "Bid size", "Ask", "Strike", "Last", "Bid", "Bid size", "Ask"]],
+            [9.0, 1, 5.0, 2, 0, 9.0, 3, 5.0, 4],
+        ),
+        [[f"{100 * cell:,.12f}" for cell in row] for row in SPREADS],
+        [[f"{cell:.14f}".replace(".", ",") for cell in row] for row in SPREADS],
+    ],
+    ids=["strike in the middle", "puts first", "groups", "a download", "thousands", "commas"],
+)
+def test_headings_and_text_change_nothing(chain):
+    expected = udfs.XLP_REPLICATE(SPREADS, 90 / 365, 0.05)
+    assert udfs.XLP_REPLICATE(chain, 90 / 365, 0.05) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("ask", [0, None, "n/a"])
+def test_a_bid_without_an_ask_is_no_quote(ask):
+    spoilt = [[k, bid, ask if k == 120 else a, *put] for k, bid, a, *put in SPREADS]
+    without = [row for row in SPREADS if row[0] != 120]
+    assert replicate(spoilt, 90 / 365, 0.05) == replicate(without, 90 / 365, 0.05)
+
+
+def test_one_crossed_quote_is_not_blamed_on_the_columns():
+    spoilt = [[k, bid, bid / 2 if k == 120 else ask, *put] for k, bid, ask, *put in SPREADS]
+    assert udfs.XLP_REPLICATE(spoilt, 90 / 365, 0.05).endswith("or clear both cells")
+
+
+@pytest.mark.parametrize("width", [5, 10, 13, 16, 20, 30])
+def test_the_missing_wings_complete_a_flat_smile(width):
+    chain = black_chain(np.arange(100 - width, 100.1 + width, 0.25), 0.2, 0.25, 0)
+    strikes, calls, puts = np.transpose(chain)
+    present = 2 * np.sum(0.25 * np.minimum(calls, puts) / strikes**2)
+    low = missing_wing(strikes[strikes <= 100][::-1], puts[strikes <= 100][::-1], 100)
+    high = missing_wing(strikes[strikes >= 100], calls[strikes >= 100], 100)
+    kink = (0.25 / 100) ** 2 / 6  # Euler-Maclaurin: what the sum overstates at the money
+    assert low + high == pytest.approx(0.01 - present + kink, rel=0.02)
+    found = udfs.XLP_REPLICATE(chain, 0.25, 0)
+    if present < 0.95 * 0.01:
+        assert f"missing wings, puts below {100 - width} and calls above {100 + width}" in found
+    else:
+        assert found == pytest.approx(4e4 * present)
+
+
+def test_a_real_chain_passes_whole_and_not_as_twenty_strikes(market_data):
+    with (market_data / "spx_quotedata_2022-02-04.csv").open() as lines:
+        header, *rows = (row for row in csv.reader(lines) if len(row) > 20)
+    rows = [row for row in rows if row[1].startswith("SPXW220304")]
+    assert replicate([header, *rows], 28 / 365, 0) ** 0.5 == pytest.approx(
+        23.22, abs=0.5
+    )  # the VIX
+    nearest = sorted(rows, key=lambda row: abs(float(row[11]) - 4500))[:20]
+    assert "too narrow" in udfs.XLP_REPLICATE([header, *nearest], 28 / 365, 0)

@@ -15,24 +15,24 @@ from xlpricer.core.batches import common_shape
 from xlpricer.core.errors import (
     ConvergenceError,
     InputError,
-    LimitError,
     WrongKindError,
     XlpricerError,
     show,
 )
-from xlpricer.core.limits import MAX_MATURITY
 from xlpricer.engines.prices import forward
 from xlpricer.engines.swaps import variance_swap
 from xlpricer.inputs.cells import is_blank
-from xlpricer.inputs.quotes import number_column, quote_rows, require_rows
 from xlpricer.inputs.tables import as_grid
+from xlpricer.market.maturities import term_quotes
 from xlpricer.models.base import Model, checked_model
 from xlpricer.models.sampling import RETURNS
 from xlpricer.trades.terms import HIGHEST_STRIKE, LOWEST_STRIKE
 
 UNITS = ("variance", "volatility")
 FUTURES_PARAMETERS = "kappa, risk_premium"
-MAX_QUOTES = 1000
+_PRICE_HEADINGS = ("settle|settlement", "close|last|latest", "price|mid")
+_VOLATILITY = "vols?|volatility|volatilities"
+_STRIKE_HEADINGS = ("mid", "strike", f"variance|{_VOLATILITY}")
 # Relative misses, in price or in volatility, that earn a warning and a refusal.
 _POOR_FIT, _NO_FIT = 0.05, 0.5
 
@@ -79,18 +79,25 @@ class Fit:
 
 
 def fit_futures(
-    model: Model, quotes: Any, parameters: str | Sequence[str] = FUTURES_PARAMETERS
+    model: Model,
+    quotes: Any,
+    parameters: str | Sequence[str] = FUTURES_PARAMETERS,
+    valuation_date: Any = None,
 ) -> Model:
-    """The model whose forwards best match `quotes`: rows of years to expiry and futures price."""
-    return fit_futures_report(model, quotes, parameters).model
+    """The model whose forwards best match `quotes`: rows of expiry and futures price."""
+    return fit_futures_report(model, quotes, parameters, valuation_date).model
 
 
 def fit_futures_report(
-    model: Model, quotes: Any, parameters: str | Sequence[str] = FUTURES_PARAMETERS
+    model: Model,
+    quotes: Any,
+    parameters: str | Sequence[str] = FUTURES_PARAMETERS,
+    valuation_date: Any = None,
 ) -> Fit:
-    rows, maturities, prices = _checked_quotes(quotes, "price")
+    table, maturities, column = term_quotes(quotes, valuation_date, "price", *_PRICE_HEADINGS)
+    prices = table.numbers(column, "price")
     message = "the price in row {row} of quotes is {price}: give a price above zero"
-    require_rows(prices > 0, rows, message, price=prices)
+    table.require(prices > 0, message, price=prices)
     return _fit(model, parameters, maturities, prices, lambda at: forward(at, maturities), 1.0)
 
 
@@ -101,9 +108,12 @@ def fit_variance(
     units: str = "variance",
     returns: str = "log",
     periods_per_year: float = 252.0,
+    valuation_date: Any = None,
 ) -> Model:
-    """The model whose variance swaps best match `quotes`: rows of years and fair strike."""
-    return fit_variance_report(model, quotes, parameters, units, returns, periods_per_year).model
+    """The model whose variance swaps best match `quotes`: rows of maturity and fair strike."""
+    return fit_variance_report(
+        model, quotes, parameters, units, returns, periods_per_year, valuation_date
+    ).model
 
 
 def fit_variance_report(
@@ -113,6 +123,7 @@ def fit_variance_report(
     units: str = "variance",
     returns: str = "log",
     periods_per_year: float = 252.0,
+    valuation_date: Any = None,
 ) -> Fit:
     units = checks.keyword("units", units, UNITS)
     returns = checks.keyword("returns", returns, RETURNS)
@@ -121,12 +132,14 @@ def fit_variance_report(
         raise InputError(
             f"periods_per_year is {show(frequency)}: give one number of returns a year, such as 252"
         )
-    rows, maturities, strikes = _checked_quotes(quotes, "strike")
-    require_rows(maturities >= 1e-6, rows, "the maturity in row {row} of quotes is 0: give years")
+    table, maturities, column = term_quotes(quotes, valuation_date, "strike", *_STRIKE_HEADINGS)
+    strikes = table.numbers(column, "strike")
+    if table.says(column, _VOLATILITY) and not table.says(column, "variance points|squared"):
+        units = "volatility"
+    table.require(maturities >= 1e-6, "the maturity in row {row} of quotes is 0: give a later one")
     power = 2.0 if units == "variance" else 1.0
-    require_rows(
+    table.require(
         (strikes >= LOWEST_STRIKE) & (strikes <= HIGHEST_STRIKE**power),
-        rows,
         f"the strike in row {{row}} of quotes is {{strike}}: give {units} points, "
         f"such as {20**power:g} for 20%, or change units",
         strike=strikes,
@@ -149,21 +162,6 @@ def fit_variance_report(
 def _look_like_volatilities(strikes: Array, variances: Array) -> bool:
     """Far below the starting model's variances, and within a factor of 2 of their roots."""
     return bool(np.all((5 * strikes < variances) & (abs(np.log2(strikes**2 / variances)) < 2)))
-
-
-def _checked_quotes(quotes: Any, what: str) -> tuple[dict[int, list[Any]], Array, Array]:
-    rows = quote_rows("quotes", quotes, (2,), f"two columns: maturity in years, and {what}")
-    if len(rows) > MAX_QUOTES:
-        raise LimitError(f"quotes has {len(rows):,} rows: give at most {MAX_QUOTES:,}")
-    maturities = number_column("quotes", rows, 0, "maturity")
-    require_rows(
-        (maturities >= 0) & (maturities <= MAX_MATURITY),
-        rows,
-        "the maturity in row {row} of quotes is {years}: give years, such as 0.5, "
-        "not days or a date",
-        years=maturities,
-    )
-    return rows, maturities, number_column("quotes", rows, 1, what)
 
 
 def _fit(

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from xlpricer.inputs.serials import DAYS_TO_1904 as DAYS_TO_1904
 from xlpricer.inputs.serials import FIRST_SERIAL
+from xlpricer.market.maturities import serial_column
 from xlpricer.sheet.cells import Cell, Grid
 from xlpricer.sheet.declaration import Function
 from xlpricer.sheet.evaluation import evaluate
@@ -55,8 +56,10 @@ def _moved(cell: Cell, days: int) -> Cell:
 def _shifted(rows: Grid, dates: Dates, days: int) -> Grid:
     if dates is Dates.BESIDE_PRICES:
         return _shift_series(rows, days)
-    width = 1 if dates is Dates.FIRST_COLUMN else len(rows[0])
-    return [[*(_moved(cell, days) for cell in row[:width]), *row[width:]] for row in rows]
+    if dates is Dates.EVERY_CELL:
+        return [[_moved(cell, days) for cell in row] for row in rows]
+    column = 0 if dates is Dates.FIRST_COLUMN else serial_column(rows)
+    return [[_moved(c, days) if i == column else c for i, c in enumerate(row)] for row in rows]
 
 
 def _shift_series(rows: Grid, days: int) -> Grid:

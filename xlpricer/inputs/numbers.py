@@ -60,6 +60,11 @@ def _from_text(text: str) -> float | str:
     return float(match[1]) / (100 if match[2] else 1) if match else text
 
 
+def from_percentage(cell: Cell) -> Cell:
+    """Text such as `20%` becomes its number, and any other cell stays as it is."""
+    return _from_text(cell) if isinstance(cell, str) and "%" in cell else cell
+
+
 def with_numbers(rows: Grid) -> Grid:
     return [[_from_text(cell) if type(cell) is str else cell for cell in row] for row in rows]
 

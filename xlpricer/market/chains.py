@@ -7,9 +7,11 @@ import numpy as np
 
 from xlpricer.core.arrays import Array
 from xlpricer.core.errors import InputError
-from xlpricer.inputs.quotes import number_column, quote_rows, require_rows
+from xlpricer.inputs.quotes import QuoteTable, quote_table
 
 _LAYOUT = "strike, call, put; or strike, call bid, call ask, put bid, put ask"
+_BID, _ASK, _PRICE = "bids?", "asks?|offers?", "mid|mark|price|premium|settle|settlement|last|close"
+_NO_PRICE = "size|qty|iv|vol|volatility|volume|change|chg|date|time|strike"
 _FEWEST_TO_OUTVOTE, _NEAR_THE_MONEY = 3, 5  # strikes
 _FORWARD_TOLERANCE = 0.25  # of the straddle; a forward this far out adds about 4% to the variance
 
@@ -81,17 +83,18 @@ class Chain:
 
 
 def checked_chain(source: Any) -> Chain:
-    rows = quote_rows("chain", source, (3, 5), _LAYOUT)
-    strikes = number_column("chain", rows, 0, "strike")
+    table = quote_table("chain", source, _LAYOUT)
+    strike, call_columns, put_columns = _columns_by_heading(table) or _columns_by_place(table)
+    strikes = table.numbers(strike, "strike")
     message = "the strike in row {row} of chain is {strike}: give "
-    require_rows(strikes > 0, rows, message + "a number above zero", strike=strikes)
+    cure = 'a number above zero, or head the column of strikes "Strike"'
+    table.require(strikes > 0, message + cure, strike=strikes)
     order = np.argsort(strikes, kind="stable")
     is_new = np.ones(len(strikes), bool)
     is_new[order[1:]] = np.diff(strikes[order]) > 0
-    require_rows(is_new, rows, message + "each strike once, for one expiry", strike=strikes)
-    width = len(next(iter(rows.values()))) // 2
-    calls = _quotes(rows, "call", 1, width).take(order)
-    puts = _quotes(rows, "put", 1 + width, width).take(order)
+    table.require(is_new, message + "each strike once, for one expiry", strike=strikes)
+    calls = _quotes(table, "call", call_columns).take(order)
+    puts = _quotes(table, "put", put_columns).take(order)
     for side, quotes, direction in (("call", calls, -1), ("put", puts, 1)):
         prices = quotes.prices[quotes.bids > 0]
         if len(prices) and direction * (prices[-1] - prices[0]) < 0:
@@ -102,19 +105,48 @@ def checked_chain(source: Any) -> Chain:
     return Chain(strikes[order], calls, puts)
 
 
-def _quotes(rows: dict[int, list[Any]], side: str, first: int, width: int) -> Quotes:
-    labels = (side,) if width == 1 else (f"{side} bid", f"{side} ask")
-    columns = []
-    for column, label in enumerate(labels, first):
-        values = number_column("chain", rows, column, label, blanks=True)
+def _columns_by_place(table: QuoteTable) -> tuple[int, list[int], list[int]]:
+    if len(table.columns) not in (3, 5):
+        raise table.wrong_width(_LAYOUT)
+    strike = next(iter(table.headed("strikes?", but_not="calls?|puts?")), table.columns[0])
+    others = [column for column in table.columns if column != strike]
+    return strike, others[: len(others) // 2], others[len(others) // 2 :]
+
+
+def _columns_by_heading(table: QuoteTable) -> tuple[int, list[int], list[int]] | None:
+    """The strike, the calls and the puts. A side is a bid and an ask, or else one price."""
+    if len(strikes := table.headed("strikes?")) != 1:
+        return None
+    calls, puts = table.headed("calls?", but_not="puts?"), table.headed("puts?", but_not="calls?")
+    puts_first = bool(calls and puts) and puts[0] < calls[0]
+    bids, asks = (table.headed(words, but_not=_NO_PRICE) for words in (_BID, _ASK))
+    singles = (
+        table.headed(words, but_not=_NO_PRICE) for words in [*_PRICE.split("|"), "calls?|puts?"]
+    )
+    if len(bids) == len(asks) == 2:
+        fields = [bids, asks]
+    elif not bids and (prices := next((found for found in singles if len(found) == 2), None)):
+        fields = [prices]
+    else:
+        return None
+    # Each field comes twice, and the calls' is first unless the headings put the puts first.
+    first, second = map(list, zip(*fields, strict=True))
+    return (strikes[0], second, first) if puts_first else (strikes[0], first, second)
+
+
+def _quotes(table: QuoteTable, side: str, columns: list[int]) -> Quotes:
+    labels = (side,) if len(columns) == 1 else (f"{side} bid", f"{side} ask")
+    prices = []
+    for column, label in zip(columns, labels, strict=True):
+        prices.append(table.numbers(column, label, blanks=True))
         message = f"the {label} in row {{row}} of chain is {{price}}: give zero or more"
-        require_rows(~(values < 0), rows, message, price=values)
-        columns.append(values)
-    bids, asks = columns[0], columns[-1]
-    found = f"row {{row}} of chain has a {side} bid of {{bid}} "
-    message = found + f"above its ask of {{ask}}: give the columns as {_LAYOUT}"
-    require_rows(~(bids > asks), rows, message, bid=bids, ask=asks)
-    message = found + "but no ask: add it, or clear the bid"
-    require_rows(~((bids > 0) & np.isnan(asks)), rows, message, bid=bids)
-    bids = np.where(np.isnan(bids) & ~np.isnan(asks), 0.0, bids)
+        table.require(~(prices[-1] < 0), message, price=prices[-1])
+    bids, asks = prices[0], prices[-1]
+    has_ask = (asks > 0) | ((asks == 0) & ~(bids > 0))  # feeds write a missing ask as 0
+    is_crossed = has_ask & (bids > asks)
+    is_rule = 2 * is_crossed.sum() > np.count_nonzero(bids > 0)
+    message = f"row {{row}} of chain has a {side} bid of {{bid}} above its ask of {{ask}}: "
+    cure = f"give the columns as {_LAYOUT}" if is_rule else "correct the quote, or clear both cells"
+    table.require(~is_crossed, message + cure, bid=bids, ask=asks)
+    bids = np.where(has_ask, np.nan_to_num(bids), np.nan)
     return Quotes(bids, (bids + asks) / 2)

@@ -1,6 +1,5 @@
 """Discounting at a flat rate or on a zero curve, in calendar time (Actual/365)."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,48 +8,56 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.batches import fill, flatten, groups
-from xlpricer.core.errors import InputError, require
-from xlpricer.core.limits import MAX_MATURITY
-from xlpricer.inputs.dates import checked_serials, column_serials
-from xlpricer.inputs.numbers import is_number
-from xlpricer.inputs.quotes import number_column, quote_rows, require_rows
+from xlpricer.core.errors import InputError, require, show
+from xlpricer.inputs.dates import checked_serials
+from xlpricer.inputs.numbers import with_numbers
+from xlpricer.inputs.quotes import QuoteTable, quote_table
 from xlpricer.inputs.serials import to_days
 from xlpricer.inputs.tables import as_grid
+from xlpricer.market.maturities import DAYS_PER_YEAR as DAYS_PER_YEAR
+from xlpricer.market.maturities import Maturities, maturity_and_quote, read_maturities
 from xlpricer.models.sampling import checked_years
 
-DAYS_PER_YEAR = 365.0
 _LAYOUT = "one rate, or two columns: years, tenors or dates, and zero rates"
+_FACTORS = "df|discount factors?|factors?"
 _LIKE_A_FACTOR = 0.8  # a curve of discount factors starts between this and 1
-_TENOR = re.compile(r"\s*([0-9]{1,4})\s*([DWMY])\s*", re.IGNORECASE)
-_TENOR_YEARS = {"D": 1 / DAYS_PER_YEAR, "W": 7 / DAYS_PER_YEAR, "M": 1 / 12, "Y": 1.0}
+_LIKE_A_DECIMAL = 0.2  # a cell that shows 4% holds 0.04, whatever its heading says
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Continuously compounded zero rates at rising pillars, which are years or serial dates.
+    """Continuously compounded zero rates, or discount factors, by maturity.
 
-    Forward rates are constant between pillars, and the zero rate is constant outside them.
+    Forward rates are constant between maturities, and the zero rate is constant outside them.
     """
 
-    pillars: Array
-    rates: Array
-    is_dated: bool = False
+    maturities: Maturities
+    quotes: Array
+    holds_factors: bool = False
+
+    @property
+    def is_dated(self) -> bool:
+        return self.maturities.is_dated
 
     def discount(self, years: Floats, valuation_date: Floats = 0.0) -> Floats:
         shape, (years, today) = flatten((years, valuation_date if self.is_dated else 0.0))
         return fill(shape, groups(today), lambda rows: self._from(today[rows[0]], years[rows]))
 
     def _from(self, today: float, years: Array) -> Array:
-        times = (self.pillars - today) / DAYS_PER_YEAR if self.is_dated else self.pillars
-        if not (ahead := times > 0).any():
+        times = self.maturities.years_after(today)
+        order = np.argsort(times)
+        if (np.diff(times[order]) == 0).any():
+            raise InputError("curve has two rows for one maturity: keep one of them")
+        if not len(ahead := order[times[order] > 0]):
             require(
                 years == 0,
                 "curve ends on {last}, but valuation_date is {today}: give a current curve",
-                last=to_days(self.pillars[-1]),
+                last=to_days(today + round(times.max() * DAYS_PER_YEAR)),
                 today=to_days(today),
             )
             return np.ones(len(years))
-        times, rates = times[ahead], self.rates[ahead]
+        times, quotes = times[ahead], self.quotes[ahead]
+        rates = -np.log(quotes) / times if self.holds_factors else quotes
         growth = np.interp(years, np.r_[0.0, times], np.r_[0.0, rates * times])
         return np.exp(-np.where(years > times[-1], rates[-1] * years, growth))
 
@@ -59,36 +66,49 @@ def checked_curve(source: Any) -> Curve:
     if isinstance(source, Curve):
         return source
     if len(cells := as_grid("curve", source)) == 1 and len(cells[0]) == 1:
-        return Curve(np.ones(1), np.array([checks.decimal_below("curve", cells[0][0], 1.0)]))
-    rows = quote_rows("curve", cells, (2,), _LAYOUT)
-    rates = number_column("curve", rows, 1, "rate")
+        rate = checks.decimal_below("curve", with_numbers(cells)[0][0], 1.0)
+        return Curve(Maturities(np.ones(1), np.full(1, np.nan), {}), np.array([rate]))
+    table = quote_table("curve", cells, _LAYOUT)
+    first, second = maturity_and_quote(table, _LAYOUT, "zero", "rates?|yields?", _FACTORS)
+    holds_factors = table.says(second, _FACTORS) and not table.says(second, "rates?")
+    quotes = _factors(table, second) if holds_factors else _rates(table, second)
+    maturities = read_maturities(table, first, months_as_dates=True)
+    if not (maturities.is_dated or maturities.years.any()):
+        raise InputError("curve has no maturity above 0: give a time ahead")
+    return Curve(maturities, quotes, holds_factors)
+
+
+def _factors(table: QuoteTable, column: int) -> Array:
+    factors = table.numbers(column, "discount factor")
+    message = "the discount factor in row {row} of curve is {factor}: give one such as 0.96"
+    table.require((factors > 0) & (factors < 2), message, factor=factors)
+    return factors
+
+
+def _rates(table: QuoteTable, column: int) -> Array:
+    rates = table.numbers(column, "rate")
+    is_bare = np.array(["%" not in str(cell) for cell in table.cells(column)])
+    if table.says(column, "bps?|basis points?"):
+        rates[is_bare] /= 10_000
+    elif table.says(column, "%|percent|per cent|percentage|pct"):
+        if 0 < (largest := abs(rates[is_bare]).max(initial=0)) < _LIKE_A_DECIMAL:
+            raise InputError(
+                f"the rates of curve are headed {show(table.heading(column))}, so {show(largest)} "
+                f"could be {show(largest)}% or {show(100 * largest)}%: for {show(100 * largest)}% "
+                'head them "Rate"; otherwise divide them by 100 as well'
+            )
+        rates[is_bare] /= 100
     message = (
         "the rate in row {row} of curve is {rate}: give zero rates as decimals, such as 0.04, "
-        "not discount factors or percentages"
+        'or head the column "Discount factor" or "Rate (%)"'
     )
-    require_rows((rates < _LIKE_A_FACTOR) | (rates > 1), rows, message, rate=rates)
-    message = "the rate in row {row} of curve is {rate}: write {rate}% as {decimal}"
-    require_rows(abs(rates) < 1, rows, message, rate=rates, decimal=rates / 100)
-    firsts = [_tenor_years(row[0]) for row in rows.values()]
-    is_years = [is_number(cell) and cell <= MAX_MATURITY for cell in firsts]
-    if is_years[0]:
-        message = "row {row} of curve starts with {cell}: give years, at most 100, as in the first"
-        require_rows(np.array(is_years), rows, message, cell=np.array(firsts, object))
-        pillars = np.array(firsts, float)
-        message = "row {row} of curve is {years} years away: give a time ahead"
-        require_rows((pillars >= 0) & (pillars.max() > 0), rows, message, years=pillars)
-    else:
-        pillars = column_serials("curve", firsts)
-        require_rows(pillars > 0, rows, "row {row} of curve has no date: give one")
-    order = np.argsort(pillars)
-    if (np.diff(pillars[order]) == 0).any():
-        raise InputError("curve has two rows for one maturity: keep one of them")
-    return Curve(pillars[order], rates[order], not is_years[0])
-
-
-def _tenor_years(cell: Any) -> Any:
-    match = _TENOR.fullmatch(cell) if isinstance(cell, str) else None
-    return int(match[1]) * _TENOR_YEARS[match[2].upper()] if match else cell
+    table.require((rates < _LIKE_A_FACTOR) | (rates > 1), message, rate=rates)
+    message = (
+        "the rate in row {row} of curve is {rate}: write {rate}% as {decimal}, "
+        'or head the column "Rate (%)"'
+    )
+    table.require(abs(rates) < 1, message, rate=rates, decimal=rates / 100)
+    return rates
 
 
 def discount_factor(curve: Any, maturity: Floats, valuation_date: Any = None) -> Floats:

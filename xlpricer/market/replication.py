@@ -12,9 +12,11 @@ from xlpricer.core.batches import common_shape, each_element
 from xlpricer.core.errors import InputError, WrongKindError, require
 from xlpricer.core.units import POINTS
 from xlpricer.market.chains import Chain, checked_chain
+from xlpricer.market.wings import missing_wing
 from xlpricer.models.sampling import SHORTEST_MATURITY, checked_years
 
 METHODS = ("cboe", "demeterfi")
+_LARGEST_OMISSION = 0.05  # of the variance
 _LARGEST_BREACH = 0.02  # of the variance: stale prices breach the order of strikes a little
 
 
@@ -116,25 +118,46 @@ def _replication(
         weights, adjustment = rule(chain.strikes[puts], chain.strikes[calls], forward)
         weights = weights * (POINTS / maturity)
         result = Replication(
-            chain.strikes[np.r_[puts, calls]],
-            ["put"] * len(puts) + ["call"] * len(calls),
-            prices,
-            weights,
-            growth * weights * prices,
-            forward,
-            boundary,
-            adjustment * POINTS / maturity,
+            strikes=chain.strikes[np.r_[puts, calls]],
+            kinds=["put"] * len(puts) + ["call"] * len(calls),
+            prices=prices,
+            weights=weights,
+            contributions=growth * weights * prices,
+            forward=forward,
+            boundary=boundary,
+            adjustment=adjustment * POINTS / maturity,
         )
     if not 0 < result.variance < math.inf:
         raise InputError(
             f"chain gives a variance of {result.variance:.6g}: check its prices, "
             f"and add strikes near the forward, {forward:.6g}"
         )
-    _check_wings(result, np.r_[chain.puts.bids[puts], chain.calls.bids[calls]])
+    _check_order(result, np.r_[chain.puts.bids[puts], chain.calls.bids[calls]])
+    with np.errstate(all="ignore"):
+        _check_width(result, maturity, growth)
     return result
 
 
-def _check_wings(result: Replication, bids: Array) -> None:
+def _check_width(result: Replication, maturity: float, growth: float) -> None:
+    """Refuse a chain whose strikes stop so soon that the options beyond them matter."""
+    puts = np.s_[result.kinds.count("put") - 1 :: -1]
+    calls = np.s_[result.kinds.count("put") :]
+    low, high = (
+        missing_wing(result.strikes[side], growth * result.prices[side], result.forward)
+        * (POINTS / maturity)
+        for side in (puts, calls)
+    )
+    whole = result.variance + low + high
+    if not low + high <= _LARGEST_OMISSION * whole:
+        raise InputError(
+            f"chain is too narrow: the missing wings, puts below {result.strikes[0]:g} and calls "
+            f"above {result.strikes[-1]:g}, are worth about {low / whole:.0%} and "
+            f"{high / whole:.0%} of the variance: add strikes with bids, until less than "
+            f"{_LARGEST_OMISSION:.0%} is missing"
+        )
+
+
+def _check_order(result: Replication, bids: Array) -> None:
     """Options get cheaper away from the money. Refuse a quote whose breach of that matters."""
     is_put = np.array(result.kinds) == "put"
     rows = np.flatnonzero(result.strikes != result.boundary)

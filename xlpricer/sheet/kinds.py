@@ -23,6 +23,7 @@ class Dates(Enum):
 
     EVERY_CELL = auto()
     FIRST_COLUMN = auto()
+    MATURITIES = auto()  # in the column that the headings of a table of quotes point to
     BESIDE_PRICES = auto()  # in any one column or row, or nowhere
 
 

@@ -40,14 +40,14 @@ class Name(kinds.Text):
 
 
 class Quotes(kinds.Range):
-    """A table in which numbers stored as text count as numbers. `check` reads it once per call."""
+    """A table that `check` reads once per call."""
 
     def __init__(self, check: Callable[[Grid], Any] = lambda rows: rows, **traits: Any) -> None:
         super().__init__(**traits)
         self.check = check
 
     def read(self, name: str, rows: Grid) -> Any:
-        return self.check(with_numbers(super().read(name, rows)))
+        return self.check(super().read(name, rows))
 
 
 class FixingsRange(kinds.Range):
@@ -71,7 +71,8 @@ DATE = Date()
 CALENDAR = CalendarName()
 NAME = Name()
 QUOTES = Quotes()
-CURVE = Quotes(checked_curve, dates=Dates.FIRST_COLUMN)
-OPTIONAL_CURVE = OptionalCurve(checked_curve, dates=Dates.FIRST_COLUMN)
+TERM_QUOTES = Quotes(dates=Dates.MATURITIES)
+CURVE = Quotes(checked_curve, dates=Dates.MATURITIES)
+OPTIONAL_CURVE = OptionalCurve(checked_curve, dates=Dates.MATURITIES)
 HOLIDAYS = Quotes(partial(serial_set, "holidays"), dates=Dates.EVERY_CELL, zero_is_skipped=True)
 FIXINGS = FixingsRange(Dates.FIRST_COLUMN, zero_is_skipped=True)

@@ -5,18 +5,21 @@ from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
 from xlpricer.sheet.functions.arguments import HESTON, RETURNS_KIND
 from xlpricer.sheet.functions.trades import PERIODS_PER_YEAR
-from xlpricer.sheet.trade_kinds import QUOTES
+from xlpricer.sheet.trade_kinds import DATE, TERM_QUOTES
 
 _MODEL = Argument("model", "The model to start from. Its other parameters are kept.", kinds.MODEL)
 _NAMES = "The parameters to fit, separated by commas."
+_FORMS = "years, the unit in the heading, a tenor, a date or a code such as CLZ25"
+_TODAY = Argument("valuation_date", "Needed if quotes has dates or contract codes.", DATE, None)
 _FUTURES = (
     _MODEL,
-    Argument("quotes", "Rows of years to expiry and futures price.", QUOTES),
+    Argument("quotes", f"Rows of expiry ({_FORMS}) and futures price.", TERM_QUOTES),
     Argument("parameters", _NAMES, kinds.TEXT, fits.FUTURES_PARAMETERS),
+    _TODAY,
 )
 _VARIANCE = (
     _MODEL,
-    Argument("quotes", "Rows of maturity in years and variance swap strike.", QUOTES),
+    Argument("quotes", f"Rows of maturity ({_FORMS}) and swap strike.", TERM_QUOTES),
     Argument("parameters", _NAMES, kinds.TEXT),
     Argument(
         "units",
@@ -26,6 +29,7 @@ _VARIANCE = (
     ),
     RETURNS_KIND,
     PERIODS_PER_YEAR,
+    _TODAY,
 )
 _CURVE = "(XLP_SCHWARTZ(80,1,4.3,0.35),{0.25,78.1;0.5,76.4;1,73.8;2,70.6;3,69})"
 _STRIKES = f'({HESTON},{{0.25,300;0.5,335;1,380;2,425;3,447}},"var0, kappa, theta")'

@@ -8,7 +8,7 @@ from xlpricer.sheet.trade_kinds import QUOTES
 _MARKET = (
     Argument(
         "chain",
-        "Rows of strike, call, put; or of strike, call bid, call ask, put bid, put ask.",
+        "Rows of strike, call, put; or strike, call bid, call ask, put bid, put ask; or as headed.",
         QUOTES,
     ),
     Argument("maturity", "Years until the options expire."),

@@ -1,0 +1,179 @@
+"""Headings, tenors, dates and contract codes in tables of quotes."""
+
+import datetime
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import xlpricer
+from xlpricer import udfs
+from xlpricer.hosts.epoch import DAYS_TO_1904, evaluate_with_epoch
+from xlpricer.inputs.serials import to_days, to_serials
+from xlpricer.market.expiries import contract_of
+from xlpricer.sheet.catalogue import CATALOGUE
+
+START = "Schwartz(spot=80, kappa=1, mu=4.4, sigma=0.35)"
+HESTON = "Heston(var0=0.04, kappa=1, theta=0.04, sigma=0.4, rho=-0.7)"
+PRICES = [79.0, 77.3, 75.0]
+TODAY = 45931.0  # 2025-10-01
+DAYS = np.array([50, 111, 230])  # to 2025-11-20, 2026-01-20 and 2026-05-19
+
+
+def table(heading, maturities):
+    return [[heading, "Price"], *map(list, zip(maturities, PRICES, strict=True))]
+
+
+def maturities_in(report):
+    assert report[-4][0] == "maturity", report
+    assert [row[1] for row in report[-3:]] == PRICES
+    return [row[0] for row in report[-3:]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "years"),
+    [
+        ("Months", [1, 3, 6], [1 / 12, 0.25, 0.5]),
+        ("Maturity (mths)", ["1", "3", "6"], [1 / 12, 0.25, 0.5]),
+        ("monthsToExpiry", [1, 3, 6], [1 / 12, 0.25, 0.5]),
+        ("Days to expiry", [30, 91, 10950], [30 / 365, 91 / 365, 30]),
+        ("Trading days", [21, 63, 126], [1 / 12, 0.25, 0.5]),
+        ("weeks", [4, 13, 26], [28 / 365, 91 / 365, 182 / 365]),
+        ("T (days/365)", [0.1, 0.25, 0.5], [0.1, 0.25, 0.5]),
+        ("Laufzeit in Jahren", ["0,1", "0,25", "0,5"], [0.1, 0.25, 0.5]),
+        ("Tenor", ["2 weeks", "3m", "1Y6M"], [14 / 365, 0.25, 1.5]),
+        ("Months", ["Spot", 3, "0.5Y"], [0, 0.25, 0.5]),
+        ("Expiry", (TODAY + DAYS).tolist(), DAYS / 365),
+        ("Day", ["20/11/2025", "20 Jan 2026", datetime.date(2026, 5, 19)], DAYS / 365),
+        ("Contract", ["CLZ25", "clg6 Comdty", "NYMEX:CLM2026"], DAYS / 365),
+    ],
+)
+def test_every_way_of_giving_a_maturity(heading, cells, years):
+    report = udfs.XLP_FIT_FUTURES_REPORT(START, table(heading, cells), None, TODAY)
+    assert maturities_in(report) == pytest.approx(years, abs=1e-15)
+
+
+@pytest.mark.parametrize(
+    "quotes",
+    [
+        [["Strip of 3 years", None], *table("Months", [1, 3, 6])],
+        [["Maturity", "Price"], ["(months)", None], *table("", [1, 3, 6])[1:]],
+        [row[::-1] for row in table("Months", [1, 3, 6])],
+        [[None, *row] for row in table("Months", [1, 3, 6])],
+        [
+            ["Volume", "Prior settle", "Months", "Last", "Settle"],
+            *([9, 70, months, 71, price] for months, price in table("", [1, 3, 6])[1:]),
+        ],
+        pd.Series(PRICES, pd.Index([1, 3, 6], name="months")),
+    ],
+)
+def test_headings_find_the_columns(quotes):
+    report = xlpricer.fit_futures_report(xlpricer.parse_model(START), quotes)
+    assert maturities_in(report.rows()) == pytest.approx([1 / 12, 0.25, 0.5])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "today", "reason"),
+    [
+        ("", ["CLZ25", "CLG26", "CLM26"], None, "give valuation_date"),
+        ("", ["CLU25", "CLG26", "CLM26"], TODAY, '"CLU25", but valuation_date is 2025-10-01'),
+        ("", ["XYZ25", "XYG26", "XYM26"], TODAY, "give its last trading day"),
+        ("", ["Dec 25", "Feb 26", "Jun 26"], TODAY, "names no day"),
+        ("", [0.1, 46000, 46100], TODAY, "mixed with plain numbers"),
+        ("", ["3M", "soon", "1Y"], TODAY, 'row 3 of quotes is "soon"'),
+        ("Delivery month", [3, 4, 5], TODAY, "unit in doubt"),
+        ("Months or years", [3, 4, 5], TODAY, "unit in doubt"),
+    ],
+)
+def test_refusals(heading, cells, today, reason):
+    assert reason in udfs.XLP_FIT_FUTURES(START, table(heading, cells), None, today)
+
+
+def test_variance_strikes_take_their_units_from_the_headings():
+    plain = udfs.XLP_FIT_VARIANCE(HESTON, [[0.25, 441], [0.5, 484], [1, 529]], "var0, theta")
+    headed = [["Months", "Strike (vol)"], [3, 21], [6, 22], [12, 23]]
+    found = udfs.XLP_FIT_VARIANCE(HESTON, headed, "var0, theta")
+    expected = xlpricer.parse_model(plain).numbers
+    assert xlpricer.parse_model(found).numbers == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "curve",
+    [
+        [["Months", "Rate"], [12, 0.005], [24, 0.03]],
+        [["Days", "Rate (%)"], [365, 0.5], [730, 3]],
+        [["Tenor", "Rate (%)"], ["1 year", "0.5%"], ["2 years", "3%"]],
+        [["Zero rate, bp", "Years"], [50, 1], [300, 2]],
+        [
+            ["Date", "Discount factor"],
+            [TODAY, 1],
+            ["1Y", math.exp(-0.005)],
+            [TODAY + 730, math.exp(-0.06)],
+        ],
+    ],
+)
+def test_curves_honour_their_headings(curve):
+    (found,) = udfs.XLP_DISCOUNT_FACTOR(curve, [1, 2], TODAY)
+    assert found == pytest.approx([math.exp(-0.005), math.exp(-0.06)], rel=1e-14)
+
+
+def test_a_curve_by_contract():
+    found = udfs.XLP_DISCOUNT_FACTOR([["CLZ5", 0.01], ["CLM6", 0.05]], 230 / 365, TODAY)
+    assert found == pytest.approx(math.exp(-0.05 * 230 / 365), rel=1e-14)
+
+
+def test_a_small_rate_under_a_percent_heading_is_not_guessed():
+    found = udfs.XLP_DISCOUNT_FACTOR([["Years", "Rate %"], [1, 0.04]], 1)
+    assert "could be 0.04% or 4%" in found
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "years"),
+    [
+        ("Expiry", TODAY + DAYS - DAYS_TO_1904, DAYS / 365),
+        ("Days", [73.0, 365.0, 10950.0], [0.2, 1, 30]),
+    ],
+)
+def test_a_1904_workbook_moves_dates_but_not_counts_of_days(heading, cells, years):
+    quotes = [row[::-1] for row in table(heading, map(float, cells))]
+    arguments = [[[START]], quotes, None, [[TODAY - DAYS_TO_1904]]]
+    report = evaluate_with_epoch(CATALOGUE["XLP_FIT_FUTURES_REPORT"], arguments, DAYS_TO_1904)
+    assert maturities_in(report) == pytest.approx(years)
+
+
+@pytest.mark.parametrize(
+    ("code", "day"),
+    [
+        ("CLK20", "2020-04-21"),
+        ("NGV16", "2016-09-28"),
+        ("GCU16", "2016-09-28"),
+        ("HOF25", "2024-12-31"),
+        ("COZ25", "2025-10-31"),
+        ("BZG25", "2024-12-30"),
+        ("ZCZ25", "2025-12-12"),
+    ],
+)
+def test_last_trading_days(code, day):
+    assert str(to_days(contract_of(code, "code").last_trading_day(TODAY))) == day
+
+
+def test_the_published_expiries_of_oil_and_gas(market_data):
+    listed = pd.read_csv(market_data / "nymex_expiries.csv").query("last_trade > '2007-02'")
+    codes = listed.symbol + [
+        f"{'FGHJKMNQUVXZ'[m - 1]}{y}" for m, y in zip(listed.month, listed.year, strict=True)
+    ]
+    found = [contract_of(code, "code").last_trading_day(TODAY) for code in codes]
+    late = np.busday_count(to_days(to_serials(listed.last_trade.tolist())), to_days(found))
+    assert not late[listed.last_trade > "2013"].any()
+    assert (len(late), np.count_nonzero(late)) == (586, 8)
+
+
+def test_a_real_curve_with_five_columns(market_data):
+    curve = pd.read_csv(market_data / "natgas_curve_2025-02-24.csv")
+    report = xlpricer.fit_futures_report(
+        xlpricer.Schwartz(4, 1, 1.5, 0.6), curve, valuation_date="2025-02-24"
+    )
+    days = (pd.to_datetime(curve.last_trade) - pd.Timestamp("2025-02-24")).dt.days
+    assert report.maturities == pytest.approx(days / 365)
+    assert report.quotes.tolist() == curve.settlement.tolist()

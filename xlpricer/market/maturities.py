@@ -1,0 +1,210 @@
+"""Quotes by maturity: numbers in the unit of their heading, tenors, dates or contract codes."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlpricer.core.arrays import Array
+from xlpricer.core.errors import InputError, LimitError, WrongKindError, XlpricerError, show
+from xlpricer.core.limits import MAX_MATURITY
+from xlpricer.inputs.cells import Cell, Grid, is_blank
+from xlpricer.inputs.date_columns import read_moments
+from xlpricer.inputs.date_spellings import UNREAD, spelling
+from xlpricer.inputs.dates import checked_serials
+from xlpricer.inputs.numbers import readings, reads_as_number
+from xlpricer.inputs.quotes import QuoteTable, quote_table
+from xlpricer.inputs.serials import to_days, to_serials
+from xlpricer.market.expiries import Contract, contract_of
+
+DAYS_PER_YEAR = 365.0
+MAX_QUOTES = 1000
+_DAYS = "d|days?|dte|tage?|jours?|dias?"
+_BUSINESS_DAYS = "bd|bdays|(?:business|bus|trading|working) ?days?"
+_PER_YEAR = {
+    _BUSINESS_DAYS: 252.0,
+    _DAYS: DAYS_PER_YEAR,
+    "w|wks?|weeks?|wochen?|semaines?|semanas?": DAYS_PER_YEAR / 7,
+    "m|mos?|mths?|months?|monate?|mois|mes|meses|mesi": 12.0,
+    "qtrs?|quarters?": 4.0,
+    "y|yrs?|years?|jahre?|ans|annees?|anos|anni": 1.0,
+}
+_NAMED_DAYS = {"spot": 0.0, "on": 1.0, "o/n": 1.0, "overnight": 1.0, "tn": 2.0, "t/n": 2.0}
+_TENOR_PART = r"([0-9]{1,5}(?:\.[0-9]+)?)[ -]?([a-z]+(?: days?)?) ?"
+_IN_YEARS = re.compile(r"/ ?(?:36[05]|252|12)\b|(?:\(|\bin )(?:years|yrs)\b", re.IGNORECASE)
+_LONGEST_TENOR = 30
+# Headings of the column of maturities, the most telling first.
+_MATURITY_HEADINGS = (
+    "expiry|expiration|expires|maturity|maturities|tenor|term|pillar|last trad(?:e|ing)|ltd",
+    "days|dte|weeks|months|quarters|years",
+    "contract|code|symbol|ticker",
+    "date|month|year|time|t",
+)
+_NOT_THE_QUOTE = "prior|prev|previous|change|chg|date|time"
+_FORMS = "years such as 0.5, a tenor such as 6M, a date, or a contract code such as CLZ25"
+
+
+@dataclass(frozen=True)
+class Maturities:
+    """Each row has a length of time in `years`, a serial in `dates`, or one of `contracts`."""
+
+    years: Array
+    dates: Array
+    contracts: dict[int, Contract]
+
+    @property
+    def is_dated(self) -> bool:
+        return bool(np.isnan(self.years).any())
+
+    def years_after(self, today: float) -> Array:
+        """Dates count as Actual/365."""
+        dates = self.dates.copy()
+        for index, contract in self.contracts.items():
+            dates[index] = contract.last_trading_day(today)
+        return np.where(np.isnan(self.years), (dates - today) / DAYS_PER_YEAR, self.years)
+
+
+def term_quotes(
+    quotes: Any, valuation_date: Any, what: str, *quote_headings: str
+) -> tuple[QuoteTable, Array, int]:
+    """A table for a fit, the years to each of its maturities, and the column that holds `what`."""
+    layout = f"two columns, maturity and {what}, or headings that say which those are"
+    table = quote_table("quotes", quotes, layout)
+    if len(table.rows) > MAX_QUOTES:
+        raise LimitError(f"quotes has {len(table.rows):,} rows: give at most {MAX_QUOTES:,}")
+    first, second = maturity_and_quote(table, layout, *quote_headings)
+    maturities, cells = read_maturities(table, first), table.cells(first)
+    today = checked_serials("valuation_date", valuation_date, optional=True)
+    if np.ndim(today):
+        raise WrongKindError("valuation_date holds several dates: give one")
+    found = "the maturity in row {row} of quotes is {cell}"
+    if not today:
+        cure = ", a date or a contract: give valuation_date, from which to count it"
+        table.require(~np.isnan(maturities.years), found + cure, cell=cells)
+    years = maturities.years_after(today)
+    cure = f", but valuation_date is {to_days(today)}: keep those due from then to 100 years on"
+    table.require((years >= 0) & (years <= MAX_MATURITY), found + cure, cell=cells)
+    return table, years, second
+
+
+def maturity_and_quote(table: QuoteTable, layout: str, *quote_headings: str) -> tuple[int, int]:
+    """The two columns to read. `quote_headings` name the second, the most telling first."""
+    maturity = _maturity_column(table, layout)
+    others = [column for column in table.columns if column != maturity]
+    if len(others) == 1:
+        return maturity, others[0]
+    for words in quote_headings:
+        if found := [c for c in table.headed(words, but_not=_NOT_THE_QUOTE) if c in others]:
+            if len(found) == 1:
+                return maturity, found[0]
+            break
+    raise table.wrong_width(layout)
+
+
+def _maturity_column(table: QuoteTable, layout: str) -> int:
+    if len(table.columns) == 2:
+        first, second = table.columns
+        has_time = table.headed("|".join([*_MATURITY_HEADINGS, *_PER_YEAR]))
+        # "3M rate" and "Contract price" are quotes, so the order turns only if both headings ask.
+        is_quote = table.says(first, "price|settle|settlement|rate|strike|vol|volatility|variance")
+        return second if is_quote and has_time == [second] else first
+    for words in _MATURITY_HEADINGS:
+        if found := table.headed(words):
+            return found[0]
+    raise table.wrong_width(layout)
+
+
+def serial_column(rows: Grid) -> int | None:
+    """The column in which a table of quotes may hold date serials."""
+    try:
+        table = quote_table("quotes", rows, "")
+        column = _maturity_column(table, "")
+    except XlpricerError:  # the function that reads the table reports it
+        return None
+    return None if _counts_days(table, column) else column
+
+
+def _counts_days(table: QuoteTable, column: int) -> bool:
+    """Thirty years under "Days" is 10950, which is also a date in 1929."""
+    most = MAX_MATURITY * DAYS_PER_YEAR
+    is_beyond = any(readings(cell)[0] > most for cell in table.cells(column))
+    return table.says(column, f"{_DAYS}|{_BUSINESS_DAYS}") and not is_beyond
+
+
+def read_maturities(table: QuoteTable, column: int, months_as_dates: bool = False) -> Maturities:
+    """`months_as_dates` lets Dec 2025 mean the first of that month, which no expiry need be."""
+    cells, numbers = table.cells(column), list(table.rows)
+    years, dates = np.full((2, len(cells)), np.nan)
+    contracts, dated, counted = {}, [], []
+    counts_days = _counts_days(table, column)
+
+    def subject(index: int) -> str:
+        return f"the maturity in row {numbers[index]} of {table.name}"
+
+    for index, cell in enumerate(cells):
+        date = spelling(cell) or UNREAD
+        if reads_as_number(cell) and (counts_days or date is UNREAD):
+            counted.append(index)
+        elif (tenor := _tenor_years(cell)) is not None:
+            years[index] = tenor
+        elif date is not UNREAD and (months_as_dates or not date.months):
+            dated.append(index)
+        elif date is UNREAD and (contract := contract_of(str(cell), subject(index))):
+            contracts[index] = contract
+        else:
+            shown = show(None if is_blank(cell) else cell) + ", which names no day" * bool(
+                date.months
+            )
+            raise InputError(f"{subject(index)} is {shown}: give {_FORMS}")
+    if counted and dated:
+        odd = max(counted[0], dated[0])
+        raise InputError(
+            f"row {numbers[odd]} of {table.name} starts with {show(cells[odd])}, so dates are "
+            "mixed with plain numbers: give only dates, or write the numbers as tenors such as 6M"
+        )
+    if dated:
+        moments = read_moments([cells[i] for i in dated], lambda i: subject(dated[i]))
+        dates[dated] = to_serials(moments) // 1
+    if counted:
+        plain = [cell if reads_as_number(cell) else None for cell in cells]
+        counts = table.numbers_of(plain, "maturity", blanks=True)
+        years[counted] = counts[counted] / _units_per_year(table, column)
+    table.require(
+        ~((years < 0) | (years > MAX_MATURITY)),
+        f"the maturity in row {{row}} of {table.name} is {{cell}}: give years from 0 to "
+        f'{MAX_MATURITY:g}, or head the column with its unit, such as "Days" or "Months"',
+        cell=cells,
+    )
+    return Maturities(years, dates, contracts)
+
+
+def _units_per_year(table: QuoteTable, column: int) -> float:
+    named = [words for words in _PER_YEAR if table.says(column, words)]
+    if _BUSINESS_DAYS in named and _DAYS in named:
+        named.remove(_DAYS)
+    if _IN_YEARS.search(table.heading(column)):
+        return 1.0
+    if len(named) > 1 or table.says(column, "(?:contract|delivery|calendar) month|hours|minutes"):
+        raise InputError(
+            f"the maturities of {table.name} are headed {show(table.heading(column))}, which "
+            'leaves their unit in doubt: head them "Days", "Months" or "Years", or give dates'
+        )
+    return _PER_YEAR[named[0]] if named else 1.0
+
+
+def _tenor_years(cell: Cell) -> float | None:
+    """The years in 3M, 1Y6M, "2 weeks" or "O/N", or None."""
+    text = " ".join(cell.lower().split()) if isinstance(cell, str) else ""
+    if text in _NAMED_DAYS:
+        return _NAMED_DAYS[text] / DAYS_PER_YEAR
+    if len(text) > _LONGEST_TENOR or not re.fullmatch(f"(?:{_TENOR_PART})+", text):
+        return None
+    parts = re.findall(_TENOR_PART, text)
+    years = [
+        float(count) / per_year
+        for count, unit in parts
+        for words, per_year in _PER_YEAR.items()
+        if re.fullmatch(words, unit)
+    ]
+    return sum(years) if len(years) == len(parts) else None

@@ -12,8 +12,10 @@ import xlwings as xw
 from packaging.requirements import Requirement
 
 import xlpricer
+from tests.support.calls import SOURCES, blanks_as_zero, calls_made
 from xlpricer.hosts import lite
 from xlpricer.sheet.catalogue import CATALOGUE
+from xlpricer.sheet.evaluation import evaluate
 
 PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
 MODEL = xlpricer.Schwartz(2, 3, 1, 0.05)
@@ -39,6 +41,75 @@ def test_errors_are_bare_codes_and_why_has_the_latest_reason():
     [[reason, nothing]] = lite.XLP_WHY([["#NUM!", 5]])
     assert reason.startswith("Latest #NUM! from any XLP_ formula: sigma is 20")
     assert nothing == ""
+
+
+@pytest.mark.parametrize("source", ["calibration.xlsx", "book.xlsx", "quote.xlsx", "undated quote"])
+def test_workbooks_with_spare_rows_work_where_blanks_arrive_as_zero(source):
+    assert source in SOURCES
+    calls = [call for call in calls_made(source) if blanks_as_zero(call.cells) != call.cells]
+    assert calls
+    for name, cells, expected in calls:
+        assert getattr(lite, name)(*blanks_as_zero(cells)) == expected, name
+
+
+PRICES = [60, 63, 67, 66, 69, 65, 62, 58, 57, 60, 59, 62, 64]
+DATED = [[45000 + 7 * week, price] for week, price in enumerate(PRICES)]
+BARE = [[price] for price in PRICES]
+TRADE = ["variance_swap", str(MODEL), 45000, 45005, 45400, 20, 1000]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*DATED[:5], [0, 0], *DATED[5:], [0, 0]],
+        [[price, 0] for price in [*PRICES, 0, 0]],
+        [[*PRICES, 0, 0]],
+    ],
+    ids=["a gap and a spare row", "a spare column", "along a row"],
+)
+def test_spare_cells_around_prices_are_blank(rows):
+    assert lite.XLP_CALIBRATE(rows, 52) == [[str(xlpricer.calibrate(PRICES, 52))]]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*DATED, [45100, 0], [0, 0], [0, 0]],
+        [*BARE[:5], [0], *BARE[5:], [0], [0]],
+        [[price, 0] for price in [*PRICES[:5], 0, *PRICES[5:], 0, 0]],
+        [[*PRICES[:5], 0, *PRICES[5:], 0, 0]],
+        [*BARE, [0]],
+        [*BARE, [0], [0], [None]],
+    ],
+)
+def test_a_price_that_may_really_be_zero_is_refused(rows):
+    assert lite.XLP_CALIBRATE(rows, 52) == [["#NUM!"]]
+
+
+def test_other_hosts_refuse_the_zeros_that_lite_takes_for_blanks():
+    assert evaluate(CATALOGUE["XLP_CALIBRATE"], [[*BARE, [0], [0]], 52]).startswith("#NUM!")
+
+
+@pytest.mark.parametrize(
+    ("sent", "meant"),
+    [
+        ({"curve": [[1, 0], [2, 0], [0, 0]]}, {"curve": [[1, 0], [2, 0]]}),
+        ({"curve": [[0, 0], [2, 0.05], [0, 0]]}, {"curve": [[0, 0], [2, 0.05]]}),
+        ({"curve": [[0, 0], [2, 0.05], [0, 0]]}, {"curve": [[2, 0.05]]}),
+        ({"holidays": [[45006, 0], [0, 45007]]}, {"holidays": [[45006], [45007]]}),
+    ],
+)
+def test_curves_and_holidays_keep_their_real_entries(sent, meant):
+    function = CATALOGUE["XLP_TRADE_VALUE"]
+    rest = [meant.get(argument.name) for argument in function.arguments[len(TRADE) :]]
+    expected = float(evaluate(function, [*TRADE, *rest]))
+    assert lite.XLP_TRADE_VALUE(*TRADE, **sent) == [[pytest.approx(expected, rel=1e-14)]]
+
+
+def test_zeros_in_a_list_of_numbers_are_numbers():
+    expected = xlpricer.chisq_sum_cdf(3, [1, 2, 3], noncentrality=[1, 0, 0])
+    found = lite.XLP_CHISQ_SUM_CDF(3, [[1, 2, 3]], noncentrality=[[1, 0, 0]])
+    assert found == [[pytest.approx(expected)]]
 
 
 def test_it_prices_without_what_pyodide_lacks():

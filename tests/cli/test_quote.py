@@ -1,6 +1,7 @@
 import datetime
 import json
 import os
+import re
 from pathlib import Path
 
 import openpyxl
@@ -105,6 +106,20 @@ def test_changing_a_price_and_running_calc_changes_the_strikes(capsys):
         workbook(n).column("Quote", "Variance (points)") for n in ("quote.xlsx", "new.xlsx")
     )
     assert all(after > 1.1 * before for before, after in zip(old, new, strict=True))
+
+
+def test_the_first_sheet_and_the_stored_results_need_no_function_of_ours(capsys):
+    quoted(capsys, price_file())
+    book = openpyxl.load_workbook("quote.xlsx")
+    formulas = {
+        name: [c.value for row in book[name].iter_rows() for c in row if c.data_type == "f"]
+        for name in ("Quote", "Stored")
+    }
+    assert all(isinstance(text, str) for text in formulas["Quote"])  # so none is an array formula
+    assert not [text for text in formulas["Quote"] if re.search(r"XLP_\w+\(|_xlfn", text)]
+    assert set(formulas["Stored"]) == {'=""'}
+    stored = workbook()
+    assert stored.column("Stored", "Forward price") == stored.column("Quote", "Forward price")
 
 
 def test_a_price_added_below_the_last_becomes_the_spot(capsys):

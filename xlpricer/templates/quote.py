@@ -7,6 +7,7 @@ from xlpricer.core.arrays import Array
 from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates.fitting import fit, term_structure
 from xlpricer.templates.fitting.prices import PriceSheet, add_prices
+from xlpricer.templates.fitting.stored import StoredResults
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.charts import DATES, Axis, Chart, Series, add_charts
@@ -15,6 +16,13 @@ from xlpricer.templates.toolkit.styles import DATE, TWO
 
 SPARE_ROWS = 2000
 _LONGEST_NOTE, _MOST_POINTS, _FEW_YEARS = 4000, 20_000, 4
+_WHEN_LIVE = (
+    "The results are live only where xlpricer's functions are installed: see the sheet About."
+)
+_WITHOUT_FUNCTIONS = (
+    "The sheet Quote needs nothing installed. Without the functions it says that it is not live, "
+    "and shows the values kept on the sheet Stored until a price or a setting changes."
+)
 
 
 def lay_out(calibration: Calibration) -> Book:
@@ -24,8 +32,11 @@ def lay_out(calibration: Calibration) -> Book:
     prices = add_prices(book, series, len(series) + SPARE_ROWS)
     prices.page.put(0, 3, "Change a price, or add new ones below the last.", page.styles("unit"))
     report = fit.add_report(book, prices, "prices,periods_per_year")
+    behind = book.page("Workings", "Workings: the strikes by formula, and whether they are live")
+    workings, stored = term_structure.add_workings(behind), StoredResults(book, behind)
     page.note(_shortened(source_of(calibration)))
-    fit.add_status(page, prices)
+    page.note(_WHEN_LIVE)
+    fit.add_status(page, prices, stored)
     spacing = Input(
         "periods_per_year",
         "Prices a year",
@@ -33,16 +44,22 @@ def lay_out(calibration: Calibration) -> Book:
         inputs.POSITIVE,
         "252 is daily",
     )
-    fit.add_fit(page, report, [spacing, term_structure.SAMPLING, fit.RISK_PREMIUM])
+    settings = [spacing, term_structure.SAMPLING, fit.RISK_PREMIUM]
+    fit.add_fit(page, report, settings, stored)
     if series.notes:
         page.heading("How the prices were read")
         for note in series.notes:
             page.note(_shortened(f"• {note}"))
         page.skip()
-    table = term_structure.add_term_structure(page)
+    table = term_structure.add_live_or_stored(page, workings, stored)
+    watched = prices.checksums | {each.label: f"N({each.name})" for each in settings}
+    for row in range(len(term_structure.MONTHS)):
+        watched[f"Maturity {row + 1}"] = workings["months"].cell(row)
+    stored.add_conditions(watched, [report["value"], workings["forward"].through(workings["high"])])
     add_charts(page, term_structure.term_charts(table))
     add_charts(page, [_history(prices, series)])
     book.guide(book.page("About", "About this workbook"))
+    book.pages[-1].note(_WITHOUT_FUNCTIONS)
     return book
 
 

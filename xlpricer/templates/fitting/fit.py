@@ -6,6 +6,7 @@ from xlsxwriter.format import Format
 
 from xlpricer.calibration.report import REPORT_SHAPE
 from xlpricer.templates.fitting.prices import SIMULATED, PriceSheet
+from xlpricer.templates.fitting.stored import StoredResults
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
@@ -66,38 +67,46 @@ def _add_table(page: Page, formula: str) -> dict[str, Area]:
     return {"value": table.columns(1, 1), "error": table.columns(2, 1)}
 
 
-def add_status(page: Page, prices: PriceSheet) -> None:
-    """A line that says why the fit failed, or that the prices are not real."""
+def add_status(page: Page, prices: PriceSheet, stored: StoredResults | None = None) -> None:
+    """A line that says why the fit failed, or that it is not live or the prices not real."""
     header = prices.prices.far_cell(-1)
     sample = f'IF({header}="{SIMULATED}","These prices are simulated, not market data.","")'
     reason = first_reason(["fitted", "model"], sample)
-    page.live_note(f'IF({prices.stray},"{prices.cure}",{reason})', "alert", lines=2)
+    status = f'IF({prices.stray},"{prices.cure}",{reason})'
+    page.live_note(stored.status(status) if stored else status, "alert", lines=2)
 
 
-def add_fit(page: Page, report: dict[str, Area], settings: Sequence[Input]) -> None:
+def add_fit(
+    page: Page,
+    report: dict[str, Area],
+    settings: Sequence[Input],
+    stored: StoredResults | None = None,
+) -> None:
     """The estimates on the left; the settings and the report's warnings on the right."""
     top = page.row
     page.heading("Least-squares fit", right=_RIGHT - 2)
     names = (*_ESTIMATES, *_SAMPLE)
 
-    def reported(key: str) -> Each:
-        return Each([report[key].far_cell(row) for row in range(1, len(names) + 1)])
+    def reported(key: str, header: str) -> Each:
+        live = [report[key].far_cell(row + 1) for row in range(len(names))]
+        return Each(stored.shown(header, live) if stored else live)
 
-    values = reported("value")
+    values = reported("value", "Estimate")
     columns = [
         labels("label", "", names, span=3),
         Column("value", "Estimate", values, FOUR, role="result"),
-        Column("error", "Std. error", reported("error"), FOUR),
+        Column("error", "Std. error", reported("error", "Std. error"), FOUR),
     ]
-    shown = add_table(page, columns, len(names))["value"]
+    cells = add_table(page, columns, len(names))["value"]
     for row, number_format in enumerate((WHOLE, GENERAL, GENERAL, GENERAL), len(_ESTIMATES)):
         style = page.styles("number", number_format)
-        page.formula(shown.top + row, shown.left, values.formulas[row], style)
+        page.formula(cells.top + row, cells.left, values.formulas[row], style)
     page.beside(top)
     page.fields("Settings", settings, _RIGHT, page.last_column - _RIGHT + 1)
     page.heading("Warnings and notes (in full on Report)", _RIGHT)
     remarks = report["value"].rows(_FIRST_REMARK, REPORT_SHAPE[0] - _FIRST_REMARK)
-    rows = max(shown.bottom - page.row + 1, 7)
+    rows = max(cells.bottom - page.row + 1, 7)
     bullets = f'"• "&_xlfn.TEXTJOIN(CHAR(10)&"• ",TRUE,{remarks.qualified})'
-    page.panel(f'IFERROR({bullets},"")', _RIGHT, rows)
+    text = f'IFERROR({bullets},"")'
+    page.panel(stored.shown_text("Warnings and notes", text) if stored else text, _RIGHT, rows)
     page.below()

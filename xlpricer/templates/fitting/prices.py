@@ -19,13 +19,17 @@ _PRICE = "#,##0.00####"
 
 @dataclass(frozen=True)
 class PriceSheet:
-    """`stray` is a condition that holds if there are prices outside the name `prices`."""
+    """`stray` is a condition that holds if there are prices outside the name `prices`.
+
+    `checksums` are formulas, by label, that change when the prices are edited.
+    """
 
     page: Page
     times: Area
     prices: Area
     stray: str
     cure: str
+    checksums: dict[str, str]
 
 
 def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
@@ -52,12 +56,19 @@ def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
     page.sheet.repeat_rows(0)
     page.row = len(series) + 1
     outside = page.area(0, 0, capacity + 1, 2).beneath(), page.area(0, 2, capacity + 1)
+    all_times, all_prices = (page.area(1, column, capacity).qualified for column in (0, 1))
     return PriceSheet(
         page,
         page.area(1, 0, len(series)),
         page.area(1, 1, len(series)),
         stray=f"COUNTA({','.join(area.qualified for area in outside)})>0",
         cure=f"Prices has cells outside {named}: keep one column of prices, in that range.",
+        checksums={
+            "Cells in use on Prices": f"COUNTA({page.name}!$A:$C)",
+            "Sum of the dates": f"SUM({all_times})",
+            "Sum of the prices": f"SUM({all_prices})",
+            "Sum of each price times its row": f"SUMPRODUCT({all_prices},ROW({all_prices}))",
+        },
     )
 
 

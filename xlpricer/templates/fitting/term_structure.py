@@ -1,9 +1,12 @@
 """Forwards and fair strikes by maturity: as formulas, and as numbers for the command line."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xlpricer.engines import prices, swaps
 from xlpricer.models.base import Model
+from xlpricer.templates.fitting.stored import StoredResults
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.charts import Axis, Chart, Series
@@ -38,11 +41,38 @@ def term_structure(model: Model) -> list[dict[str, float]]:
 
 
 def add_term_structure(page: Page) -> dict[str, Area]:
+    return _add_table(page, _columns())
+
+
+def add_workings(page: Page) -> dict[str, Area]:
+    """The same table, for maturities that are entered on another page."""
+    months, *rest = _columns()
+    entered = Each([f"INDEX(months,{row + 1})" for row in range(len(MONTHS))])
+    return _add_table(page, [replace(months, content=entered), *rest])
+
+
+def add_live_or_stored(
+    page: Page, workings: dict[str, Area], stored: StoredResults
+) -> dict[str, Area]:
+    """The table with no XLP_ formula of its own: those are in `workings`."""
+
+    def shown(column: Column) -> Column:
+        live = [workings[column.key].far_cell(row) for row in range(len(MONTHS))]
+        return replace(column, content=Each(stored.shown(column.header, live)))
+
+    return _add_table(page, [shown(c) if isinstance(c.content, Array) else c for c in _columns()])
+
+
+def _add_table(page: Page, columns: list[Column]) -> dict[str, Area]:
+    page.heading("Term structure")
+    return add_table(page, columns, len(MONTHS))
+
+
+def _columns() -> list[Column]:
     def swap(name: str, header: str, number_format: str) -> Column:
         formula = Array(f"XLP_{name.upper()}_SWAP(model,[maturity],[periods])")
         return Column(name, header, formula, number_format, group="Fair strikes, on log returns")
 
-    page.heading("Term structure")
     columns = [
         Column("months", "Months", Inputs(MONTHS, inputs.between(0.01, 1200), "months")),
         Column("maturity", "Years", Each("[months]/12"), FOUR),
@@ -59,7 +89,7 @@ def add_term_structure(page: Page) -> dict[str, Area]:
         quantile = Array(f"SQRT(XLP_RV_QUANTILE(model,[maturity],[periods],{probability}))")
         header = f"{probability:.0%} quantile (points)"
         columns.append(Column(key, header, quantile, TWO, group="Realized volatility"))
-    return add_table(page, columns, len(MONTHS))
+    return columns
 
 
 def term_charts(table: dict[str, Area]) -> list[Chart]:

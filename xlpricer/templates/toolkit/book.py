@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Sequence
+from functools import reduce
 from io import BytesIO
 
 from xlsxwriter import Workbook
@@ -10,6 +11,7 @@ from xlsxwriter.utility import quote_sheetname
 from xlpricer.hosts.headless import recalculate
 from xlpricer.templates.toolkit import seal
 from xlpricer.templates.toolkit.page import EVEN_COLUMNS, GUTTER, Page
+from xlpricer.templates.toolkit.pasting import with_values_pasted
 from xlpricer.templates.toolkit.styles import Styles
 
 _CREATED = datetime.datetime(2000, 1, 1)  # fixed, so that the same input gives the same bytes
@@ -47,6 +49,7 @@ class Book:
         self.styles = Styles(self.workbook)
         self.pages: list[Page] = []
         self._contents: list[tuple[str, str]] = []
+        self._pasted: list[int] = []
 
     def page(self, name: str, title: str, widths: Sequence[int] = EVEN_COLUMNS) -> Page:
         """A titled page, whose content starts in column B."""
@@ -59,6 +62,13 @@ class Book:
         self.pages.append(Page(self.workbook, self.styles, name, widths))
         self._contents.append((name, summary))
         return self.pages[-1]
+
+    def values_page(self, name: str, title: str) -> Page:
+        """A protected page, whose formulas `finish` replaces by their values."""
+        page = self.page(name, title)
+        page.sheet.protect()
+        self._pasted.append(len(self.pages))
+        return page
 
     def guide(self, page: Page, printed: bool = False) -> None:
         """List the other pages on `page`, with the colour key and how to recalculate."""
@@ -94,4 +104,5 @@ class Book:
     def finish(self, report: Callable[[str], None] | None = None) -> tuple[bytes, list[str]]:
         """The file with every value cached, and a line for each cell that is an error."""
         result = recalculate(self.draft(), report)
-        return seal.sealed(result.content), [str(error) for error in result.errors]
+        content = reduce(with_values_pasted, self._pasted, result.content)
+        return seal.sealed(content), [str(error) for error in result.errors]

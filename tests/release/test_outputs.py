@@ -1,0 +1,42 @@
+"""What release 88b720b gave for a broad sample of calls, it still gives."""
+
+import json
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+from tests.release.sample import stream_fingerprint
+from xlpricer import udfs
+
+FINGERPRINT, *CALLS = map(
+    json.loads, Path(__file__).with_name("outputs.jsonl").read_text().splitlines()
+)
+BY_FUNCTION = defaultdict(list)
+for function, *call in CALLS:
+    BY_FUNCTION[function].append(call)
+NUMBER = re.compile(r"(-?\d+\.\d+(?:e[+-]?\d+)?)")
+
+
+def pieces(result):
+    """The numbers and the words of a result, in order."""
+    if isinstance(result, list):
+        return [piece for part in result for piece in pieces(part)]
+    if isinstance(result, str):
+        return [float(x) if n % 2 else x for n, x in enumerate(NUMBER.split(result))]
+    return [result]
+
+
+def tolerance(function):
+    """Differences and searches magnify the rounding errors that vary between machines."""
+    return 1e-5 if re.search("GREEKS|VEGA|REPORT|FIT", function) else 1e-8
+
+
+@pytest.mark.parametrize("function", BY_FUNCTION)
+def test_the_release_is_reproduced(function):
+    if "MONTE_CARLO" in function and stream_fingerprint() != pytest.approx(FINGERPRINT):
+        pytest.skip("this NumPy draws other random numbers than the one that made the record")
+    for cells, recorded in BY_FUNCTION[function]:
+        found = pieces(getattr(udfs, function)(*cells))
+        assert found == pytest.approx(pieces(recorded), rel=tolerance(function)), cells

@@ -4,6 +4,13 @@ Each worksheet function `XLP_NAME` is `xlpricer.name` here. Models are frozen da
 their fields and every numeric argument may be arrays, which broadcast.
 """
 
+# isort: off
+# Importing a model registers it, and the help lists them in this order.
+from xlpricer.models.schwartz import Schwartz
+from xlpricer.models.schobel_zhu import SchobelZhu
+from xlpricer.models.heston import Heston
+
+# isort: on
 from xlpricer.calibration.fits import (
     fit_futures,
     fit_futures_report,
@@ -21,47 +28,47 @@ from xlpricer.core.errors import (
     XlpricerError,
 )
 from xlpricer.engines.chisq import chisq_sum_cdf, chisq_sum_pdf
-from xlpricer.engines.distribution import rv_cdf, rv_moment, rv_pdf, rv_quantile, rv_survival
+from xlpricer.engines.distribution import rv_pdf, rv_quantile
 from xlpricer.engines.greeks import greeks, vega
-from xlpricer.engines.options import variance_option, volatility_option
-from xlpricer.engines.prices import (
-    explosion_time,
+from xlpricer.engines.pricers import (
     forward,
-    largest_step,
-    log_price_moment,
-    price_moment,
-    return_mean,
-    return_variance,
-)
-from xlpricer.engines.simulation.estimates import monte_carlo, monte_carlo_stdev
-from xlpricer.engines.simulation.histogram import monte_carlo_histogram
-from xlpricer.engines.swaps import (
     kurtosis_swap,
+    log_price_moment,
     moment_swap,
+    price_moment,
+    rv_cdf,
+    rv_moment,
+    rv_survival,
     skewness_swap,
+    variance_option,
     variance_swap,
+    volatility_option,
     volatility_swap,
 )
+from xlpricer.engines.returns import explosion_time, largest_step, return_mean, return_variance
+from xlpricer.engines.simulation.estimates import monte_carlo, monte_carlo_stdev
+from xlpricer.engines.simulation.histogram import monte_carlo_histogram
 from xlpricer.inputs.prices import read_prices
 from xlpricer.market.calendars import calendars, return_count, schedule
 from xlpricer.market.curves import discount_factor
 from xlpricer.market.replication import implied_forward, replicate, replication_weights
-from xlpricer.models.heston import Heston
-from xlpricer.models.parameters import parameter
-from xlpricer.models.schobel_zhu import SchobelZhu
-from xlpricer.models.schwartz import Schwartz
+from xlpricer.models.base import parameter
 from xlpricer.models.schwartz_future import SchwartzFuture, schwartz_future
 from xlpricer.models.text import parse_model
-from xlpricer.papers import (
+from xlpricer.papers.constant import (
     constant_moment,
     constant_variance_swap,
     constant_volatility_swap,
     driftless_variance_swap,
     driftless_volatility_swap,
+    fixed_alpha_moment_vega,
+)
+from xlpricer.papers.dufresne import (
     dufresne_variance_option,
     dufresne_volatility_option,
-    fixed_alpha_moment_vega,
     fixed_alpha_vega,
+)
+from xlpricer.papers.laguerre import (
     laguerre_beta,
     laguerre_coefficient,
     laguerre_error,

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import optimize, signal, stats
 
+from xlpricer import log_price_moment, return_variance
 from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
 from xlpricer.calibration.report import REPORT_LABELS, REPORT_SHAPE
 from xlpricer.calibration.reversion_fit import ReversionFit
@@ -151,7 +152,7 @@ def test_the_report_has_one_shape_and_three_forms():
 def test_residuals_are_those_of_the_model():
     model, found = calibrate(SAMPLE), calibration_residuals(SAMPLE)
     start = type(model)(SAMPLE.prices[:-1], model.kappa, model.mu, model.sigma)
-    mean, variance = start.log_price_law(1 / 252)
+    mean, variance = log_price_moment(start, 1 / 252, 1), return_variance(start, 1 / 252, 1, 1)
     np.testing.assert_allclose(found["fitted"][1:], np.exp(mean), rtol=1e-12)
     expected = (np.log(SAMPLE.prices[1:]) - mean) / np.sqrt(variance)
     np.testing.assert_allclose(found["standardized"][1:], expected, atol=1e-10)

@@ -28,6 +28,17 @@ def test_swaps_at_the_corners(name, kappa, sigma, periods):
     assert_nine_digits(sweep.swap_cases(MODELS[name](kappa, sigma), 0.5, periods, orders=(2, 3, 4)))
 
 
+@pytest.mark.parametrize("name", ["Heston", "SchobelZhu"])
+@pytest.mark.parametrize("periods", [1, 4])
+def test_an_explosion_is_claimed_exactly_where_there_is_one(name, periods):
+    model = MODELS[name](0.3, 1.2)
+    longest = periods * xlp.largest_step(model, periods, 6)
+    for share, is_infinite in ((0.9, False), (0.999, False), (1.001, True)):
+        cases = list(sweep.swap_cases(model, share * longest, periods, orders=(6,)))
+        assert (cases[-1][0] == sweep.EXPLOSIONS) == is_infinite
+        assert_nine_digits(cases)
+
+
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("returns", ["log", "simple"])
 @pytest.mark.parametrize("order", [1, 7, 12, 20])

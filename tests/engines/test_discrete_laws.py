@@ -10,8 +10,9 @@ import pytest
 from scipy import integrate, stats
 
 import xlpricer as xlp
-from tests.support.laws import as_vectors, law_of
+from tests.support.laws import law_of
 from xlpricer import udfs
+from xlpricer.models.sampling import Sampling
 from xlpricer.numerics.discrete import refined_law
 from xlpricer.numerics.discrete.operator import OperatorTransform
 
@@ -102,9 +103,9 @@ def test_vanishing_vol_of_vol_gives_the_noncentral_chi_square(model, periods):
 
 @pytest.mark.parametrize(("sigma", "periods", "start"), [(0.3, 4, 0), (0.05, 51, 0), (1, 252, 0.5)])
 def test_the_operator_reproduces_the_closed_form_for_schwartz_log_returns(sigma, periods, start):
-    contract = (replace(SCHWARTZ, sigma=sigma), 1, periods, start)
-    exact, (model, sampling) = law_of(*contract), as_vectors(*contract)
-    transform = partial(OperatorTransform, replace(model._diffusion(sampling), simple=False))
+    model = replace(SCHWARTZ, sigma=sigma)
+    exact = law_of(model, 1, periods, start)
+    transform = partial(OperatorTransform, model.diffusion(Sampling(1.0, periods, start)))
     numerical = refined_law.RefinedLaw(transform, exact.mean[0], periods)
     which, levels, shift = np.zeros(5, int), exact.mean * MONEYNESS, exact.mean * np.full(5, 0.3)
     with np.errstate(all="ignore"):

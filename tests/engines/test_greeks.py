@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import mpmath as mp
 import numpy as np
@@ -20,10 +21,11 @@ from xlpricer import (
     variance_option,
     variance_swap,
 )
-from xlpricer.engines.expectations import variance_payoff
-from xlpricer.engines.greeks import Sensitivities, greeks, model_derivative, vega
-from xlpricer.engines.registry import PRODUCTS, named_contract
-from xlpricer.models.sampling import Sampling
+from xlpricer.engines import contracts
+from xlpricer.engines.contracts import named_contract
+from xlpricer.engines.expectations import expectation
+from xlpricer.engines.greeks import Sensitivities, greeks, vega
+from xlpricer.products.payoffs import PAYOFFS
 
 BUNCHAK = Schwartz(2, 3, 1, 0.05, 0.03)
 ZHANG = SchobelZhu(0.2, 4, 0.2, 0.1, -0.64, 0.0953)
@@ -155,7 +157,7 @@ def test_close_to_an_explosion():
         vega("variance_swap", model, maturity / 0.96, 1, returns="simple")
 
 
-@pytest.mark.parametrize("product", PRODUCTS)
+@pytest.mark.parametrize("product", PAYOFFS)
 @pytest.mark.parametrize(
     "model", [BUNCHAK, SchwartzFuture(2, 1, 1, 0.3, 2), ZHANG, HESTON], ids=str
 )
@@ -225,18 +227,19 @@ def test_vega_broadcasts():
     assert grid[1, 2] == pytest.approx(vega("variance_option", Schwartz(2, 3, 1, 0.05), 1, 51, 55))
 
 
-def test_a_book_of_vegas_takes_few_evaluations():
+def test_a_book_of_vegas_takes_few_evaluations(monkeypatch):
     random, size, asked = np.random.default_rng(1), 200, []
     model = Schwartz(70, random.uniform(0.2, 3, size), 4.2, random.uniform(0.2, 0.6, size))
-    sampling = Sampling(np.ones(size), random.integers(20, 500, size) * 1.0, np.zeros(size))
-    strike = 1e4 * model.sigma**2
+    terms = 1, random.integers(20, 500, size), 1e4 * model.sigma**2
+    up, down = (replace(model, sigma=model.sigma + bump) for bump in (1e-6, -1e-6))
+    expected = (variance_option(up, *terms) - variance_option(down, *terms)) / 2e-6
 
-    def price(bumped, rows):
-        asked.append(len(rows))
-        return variance_payoff(bumped, sampling.take(rows), 1e4, strike[rows], True)
+    def counted(payoff, bumped, *rest):
+        asked.append(len(bumped.sigma))
+        return expectation(payoff, bumped, *rest)
 
-    found = model_derivative(price, model, "sigma", size)
-    assert found == pytest.approx(vega("variance_option", model, 1, sampling.periods, strike))
+    monkeypatch.setattr(contracts, "expectation", counted)
+    assert vega("variance_option", model, *terms) == pytest.approx(expected)
     assert len(asked) <= 4
     assert sum(asked) <= 10 * size
 

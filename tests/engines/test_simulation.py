@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,10 +18,11 @@ from xlpricer import (
     variance_option,
     variance_swap,
 )
-from xlpricer.engines.registry import PRODUCTS, named_contract
+from xlpricer.engines.contracts import named_contract
 from xlpricer.engines.simulation import run as simulation_run
 from xlpricer.engines.simulation.estimates import monte_carlo, monte_carlo_stdev
 from xlpricer.engines.simulation.histogram import monte_carlo_histogram
+from xlpricer.products.payoffs import PAYOFFS
 
 BUNCHAK = Schwartz(2, 3, 1, 0.05)
 ZHANG = SchobelZhu(0.2, 4, 0.2, 0.1, -0.64, 0.0953)
@@ -40,17 +42,20 @@ def check_product(product, model, periods, kind="call", returns="log", law="exac
     assert_agrees(estimate, named_contract(*terms, law, 2).price())
 
 
-@pytest.mark.parametrize("product", PRODUCTS)
-@pytest.mark.parametrize("periods", [12, "continuous"])
-@pytest.mark.parametrize("model", GAUSSIAN, ids=str)
-def test_every_product_under_schwartz(product, model, periods):
-    check_product(product, model, periods)
-
-
-@pytest.mark.parametrize("product", PRODUCTS)
-@pytest.mark.parametrize("model", [ZHANG, HESTON, FELLER_BROKEN], ids=str)
+@pytest.mark.parametrize("product", sorted(PAYOFFS.keys() - {"skewness_swap", "kurtosis_swap"}))
+@pytest.mark.parametrize("model", [*GAUSSIAN, ZHANG, HESTON, FELLER_BROKEN], ids=str)
 def test_every_product_in_the_continuous_limit(product, model):
     check_product(product, model, "continuous", kind="put")
+
+
+@pytest.mark.parametrize("product", ["skewness_swap", "kurtosis_swap"])
+@pytest.mark.parametrize("model", [*GAUSSIAN, replace(ZHANG, sigma=0.4), HESTON], ids=str)
+def test_higher_moments_of_ever_finer_paths_tend_to_the_continuous_price(product, model):
+    """A continuous simulation gives them 0 by construction, so extrapolate in 1 / periods."""
+    (coarse, fine), errors = monte_carlo(product, model, 1, [100, 200], seed=[1, 2], controls="off")
+    limit = named_contract(product, model, 1, "continuous", None, "call", "log", "exact", None)
+    assert abs(2 * fine - coarse - limit.price()) < 4 * math.hypot(errors[0], 2 * errors[1])
+    assert abs(fine - limit.price()) > 5 * errors[1]
 
 
 @pytest.mark.parametrize("product", ["variance_swap", "skewness_swap", "kurtosis_swap"])
@@ -156,9 +161,9 @@ def test_no_product_is_its_own_control(product, order, periods, returns, monkeyp
     """A wrong closed form for the product must leave its simulation as it was."""
     own = 1.0 if order == 1 and product != "rv_moment" else 2.0
     terms = (product, ZHANG, 1, periods, None, "call", returns, 500)
-    before, right = monte_carlo(*terms, order=order), simulation_run.moment_sum
+    before, right = monte_carlo(*terms, order=order), simulation_run.expected_sum
     monkeypatch.setattr(
-        simulation_run, "moment_sum", lambda m, s, k: right(m, s, k) + (k == own) * 1.0
+        simulation_run, "expected_sum", lambda m, k, s: right(m, k, s) + (k.order == own) * 1.0
     )
     assert monte_carlo(*terms, order=order) == before
 

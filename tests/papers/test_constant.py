@@ -3,21 +3,18 @@ import pytest
 
 import xlpricer as xl
 from tests.papers.cases import EXAMPLE_4, contracts, fixed_alpha_slope
-from xlpricer import papers as series
 
 
 @pytest.mark.parametrize("contract", [case[:3] for case in contracts(3, 10)])
 def test_closed_forms_agree_with_the_transform(contract):
     for name in ("volatility_swap", "variance_swap"):
         expected = pytest.approx(getattr(xl, name)(*contract, law="constant"), rel=1e-10)
-        assert getattr(series, "constant_" + name)(*contract) == expected
+        assert getattr(xl, "constant_" + name)(*contract) == expected
     orders = np.array([0.2, 1.5, 7])
     expected = pytest.approx(xl.rv_moment(*contract, orders, law="constant"), rel=1e-9)
-    assert series.constant_moment(*contract, orders) == expected
-    slope = fixed_alpha_slope(
-        lambda m: series.constant_moment(m, *contract[1:], orders), contract[0]
-    )
-    assert series.fixed_alpha_moment_vega(*contract, orders) == pytest.approx(slope, rel=1e-8)
+    assert xl.constant_moment(*contract, orders) == expected
+    slope = fixed_alpha_slope(lambda m: xl.constant_moment(m, *contract[1:], orders), contract[0])
+    assert xl.fixed_alpha_moment_vega(*contract, orders) == pytest.approx(slope, rel=1e-8)
 
 
 @pytest.mark.parametrize("periods", [1, 51, 100_000])
@@ -26,9 +23,9 @@ def test_the_corollaries_are_the_case_of_no_drift(periods):
     deviation = xl.return_variance(model, 0.5, periods, periods) ** 0.5
     for name, power in (("volatility_swap", 1), ("variance_swap", 2)):
         strike = getattr(xl, name)(model, 0.5, periods, law="constant")
-        driftless = getattr(series, "driftless_" + name)(deviation, 0.5, periods)
+        driftless = getattr(xl, "driftless_" + name)(deviation, 0.5, periods)
         assert driftless == pytest.approx(strike, rel=1e-10)
-        vega = series.fixed_alpha_vega(name, model, 0.5, periods)  # (48) and (53)
+        vega = xl.fixed_alpha_vega(name, model, 0.5, periods)  # (48) and (53)
         assert vega == pytest.approx(power * strike / 0.3, rel=1e-10)
 
 
@@ -36,7 +33,7 @@ def test_the_vega_of_corollary_3_holds_alpha_fixed():
     def strike(model):
         return xl.volatility_swap(model, 1, 51, law="constant")
 
-    vega = series.fixed_alpha_vega("volatility_swap", EXAMPLE_4, 1, 51)
+    vega = xl.fixed_alpha_vega("volatility_swap", EXAMPLE_4, 1, 51)
     assert vega == pytest.approx(66.839, abs=5e-4)
     assert vega == pytest.approx(fixed_alpha_slope(strike, EXAMPLE_4), rel=1e-8)
     with_printed_sign = 2 * strike(EXAMPLE_4) / 0.05 - vega
@@ -47,6 +44,6 @@ def test_the_vega_of_corollary_3_holds_alpha_fixed():
 
 def test_refusals_name_the_cure():
     with pytest.raises(xl.InputError, match="return_sd is 20: write 20% as"):
-        series.driftless_variance_swap(20, 1, 252)
+        xl.driftless_variance_swap(20, 1, 252)
     with pytest.raises(xl.ConvergenceError, match="order is 100, and the result is too large"):
-        series.constant_moment(xl.Schwartz(2, 1, 1, 2), 1, 5, 100)
+        xl.constant_moment(xl.Schwartz(2, 1, 1, 2), 1, 5, 100)

@@ -3,7 +3,6 @@ import pytest
 
 import xlpricer as xl
 from tests.papers.cases import EXAMPLE_1, EXAMPLE_4, contracts, fixed_alpha_slope
-from xlpricer import papers as series
 
 POWERS = {"variance_option": 1, "volatility_option": 0.5}
 
@@ -19,7 +18,7 @@ def test_options_agree_with_the_transform(product, model, maturity, periods, law
     strikes = mean * np.array([0, 0.5, 0.9, 1, 1.3, 4, 1e9])
     for kind in ("call", "put"):
         expected = getattr(xl, product)(*contract, strikes, kind, law=law)
-        found = getattr(series, "dufresne_" + product)(*contract, strikes, kind, law)
+        found = getattr(xl, "dufresne_" + product)(*contract, strikes, kind, law)
         assert found == pytest.approx(expected, rel=1e-13, abs=1e-9 * np.sqrt(square - mean**2))
         assert (found >= 0).all()
 
@@ -27,15 +26,15 @@ def test_options_agree_with_the_transform(product, model, maturity, periods, law
 @pytest.mark.parametrize(("law", "price"), [("independent", 3.43932), ("exact", 2.42943)])
 def test_the_at_the_money_call_of_example_4(law, price):
     strike = xl.variance_swap(EXAMPLE_4, 1, 51)
-    found = series.dufresne_variance_option(EXAMPLE_4, 1, 51, strike, law=law)
+    found = xl.dufresne_variance_option(EXAMPLE_4, 1, 51, strike, law=law)
     assert found == pytest.approx(price, abs=5e-6)
 
 
 def test_the_call_that_diverges_unscaled():
     option = EXAMPLE_1, 1, 51, 100, "call", "constant"
-    assert series.dufresne_variance_option(*option) == pytest.approx(7.687, abs=5e-4)
+    assert xl.dufresne_variance_option(*option) == pytest.approx(7.687, abs=5e-4)
     with pytest.raises(xl.InputError, match="unit is 1, where the series diverges"):
-        series.dufresne_variance_option(*option, unit=1)
+        xl.dufresne_variance_option(*option, unit=1)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +47,7 @@ def test_the_call_that_diverges_unscaled():
 def test_the_price_does_not_depend_on_the_free_parameters(product, strike, choice):
     option = EXAMPLE_1, 1, 51, strike, "call"
     expected = pytest.approx(getattr(xl, product)(*option, law="constant"), rel=1e-9)
-    assert getattr(series, "dufresne_" + product)(*option, "constant", **choice) == expected
+    assert getattr(xl, "dufresne_" + product)(*option, "constant", **choice) == expected
 
 
 def test_the_first_terms_are_those_of_equation_61():
@@ -57,7 +56,7 @@ def test_the_first_terms_are_those_of_equation_61():
     moments = xl.rv_moment(EXAMPLE_1, 1, 11, tau) / unit**tau
     first, second = moments / ((tau - 1) * tau * np.array([1, 2]))
     terms = np.array([first, (first - second) * (1 + a - level)])
-    found = series.dufresne_variance_option(
+    found = xl.dufresne_variance_option(
         EXAMPLE_1, 1, 11, 100, terms=np.array([1, 2]), a=a, b=b, unit=unit
     )
     assert found == pytest.approx(unit * level**b * np.exp(-level) * terms.cumsum(), rel=1e-9)
@@ -71,7 +70,7 @@ def test_option_vegas_hold_alpha_fixed(model, product, kind):
     slope = fixed_alpha_slope(
         lambda m: getattr(xl, product)(m, 1, 51, strikes, kind, law="constant"), model
     )
-    found = series.fixed_alpha_vega(product, model, 1, 51, strikes, kind)
+    found = xl.fixed_alpha_vega(product, model, 1, 51, strikes, kind)
     assert found == pytest.approx(slope, rel=1e-7, abs=1e-9)
 
 
@@ -90,4 +89,4 @@ def test_option_vegas_hold_alpha_fixed(model, product, kind):
 def test_refusals_name_the_cure(changes, message):
     arguments = {"model": EXAMPLE_4, "maturity": 1, "periods": 51, "strike": 50, "law": "constant"}
     with pytest.raises(xl.XlpricerError, match=message):
-        series.dufresne_variance_option(**arguments | changes)
+        xl.dufresne_variance_option(**arguments | changes)

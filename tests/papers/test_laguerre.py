@@ -3,7 +3,6 @@ import pytest
 
 import xlpricer as xl
 from tests.papers.cases import EXAMPLE_1, EXAMPLE_4, LAWS, contracts
-from xlpricer import papers as series
 
 
 def mean_and_deviation(model, maturity, periods, law):
@@ -16,81 +15,81 @@ def test_series_agree_with_the_transform(model, maturity, periods, law):
     contract = model, maturity, periods
     orders = np.array([0.1, 0.5, 1, 2, 3.7, 12])
     expected = xl.rv_moment(*contract, orders, law=law)
-    assert series.laguerre_moment(*contract, orders, law) == pytest.approx(expected, rel=1e-9)
+    assert xl.laguerre_moment(*contract, orders, law) == pytest.approx(expected, rel=1e-9)
     mean, deviation = mean_and_deviation(*contract, law)
     x = np.maximum(mean + deviation * np.array([-6, -2, 0, 1, 4, 10, 40]), mean / 100)
     expected = pytest.approx(xl.rv_pdf(*contract, x, law=law), rel=1e-9, abs=1e-12 / deviation)
-    assert series.laguerre_pdf(*contract, x, law) == expected
+    assert xl.laguerre_pdf(*contract, x, law) == expected
 
 
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize(("beta", "mu0"), [(0.7, 1), (2, 1), (1, 0.7), (1.2, 1.4), (1.5, 0.48)])
 def test_the_sum_does_not_depend_on_beta_or_mu0(law, beta, mu0):
     contract = EXAMPLE_1, 1, 11
-    choice = {"beta": beta * series.laguerre_beta(*contract, law), "mu0": mu0 * 5.5}
+    choice = {"beta": beta * xl.laguerre_beta(*contract, law), "mu0": mu0 * 5.5}
     for name in ("volatility_swap", "variance_swap"):
         expected = pytest.approx(getattr(xl, name)(*contract, law=law), rel=1e-9)
-        assert getattr(series, "laguerre_" + name)(*contract, law, **choice) == expected
+        assert getattr(xl, "laguerre_" + name)(*contract, law, **choice) == expected
     x = np.array([30.0, 100, 220])
     expected = pytest.approx(xl.rv_pdf(*contract, x, law=law), rel=1e-9)
-    assert series.laguerre_pdf(*contract, x, law, **choice) == expected
+    assert xl.laguerre_pdf(*contract, x, law, **choice) == expected
 
 
 @pytest.mark.parametrize(
     ("law", "strike", "deviation"), [("independent", 7.165087, 8.6335), ("exact", 7.177715, 6.1023)]
 )
 def test_example_4_under_each_law(law, strike, deviation):
-    assert series.laguerre_volatility_swap(EXAMPLE_4, 1, 51, law) == pytest.approx(strike, abs=5e-7)
-    mean, square = series.laguerre_moment(EXAMPLE_4, 1, 51, np.array([1, 2]), law)
+    assert xl.laguerre_volatility_swap(EXAMPLE_4, 1, 51, law) == pytest.approx(strike, abs=5e-7)
+    mean, square = xl.laguerre_moment(EXAMPLE_4, 1, 51, np.array([1, 2]), law)
     assert np.sqrt(square - mean**2) == pytest.approx(deviation, abs=5e-5)
 
 
 def test_terms_counts_the_terms():
     """One term is a central chi-square scaled by beta; the second completes the mean."""
-    beta = series.laguerre_beta(EXAMPLE_4, 1, 51, "independent")
+    beta = xl.laguerre_beta(EXAMPLE_4, 1, 51, "independent")
     assert beta == pytest.approx(1e4 * xl.return_variance(EXAMPLE_4, 1, 51, 51), rel=1e-14)
     strike = xl.variance_swap(EXAMPLE_4, 1, 51)
-    sums = series.laguerre_variance_swap(EXAMPLE_4, 1, 51, "independent", np.array([1, 2, 9]))
+    sums = xl.laguerre_variance_swap(EXAMPLE_4, 1, 51, "independent", np.array([1, 2, 9]))
     assert sums == pytest.approx([51 * beta, strike, strike], rel=1e-13)
-    one_term = series.laguerre_pdf(EXAMPLE_4, 1, 51, 30, "independent", 1)
+    one_term = xl.laguerre_pdf(EXAMPLE_4, 1, 51, 30, "independent", 1)
     assert one_term == pytest.approx(xl.chisq_sum_pdf(30, [beta], 51), rel=1e-11)
 
 
 def test_the_papers_four_terms_fail_when_drift_dominates_but_the_whole_series_does_not():
     model = xl.Schwartz(2, 3, 1, 0.005)
     expected = xl.volatility_swap(model, 1, 51, law="independent")
-    whole = series.laguerre_volatility_swap(model, 1, 51, "independent")
+    whole = xl.laguerre_volatility_swap(model, 1, 51, "independent")
     assert whole == pytest.approx(expected, rel=1e-9)
-    four = series.laguerre_volatility_swap(model, 1, 51, "independent", 4)
+    four = xl.laguerre_volatility_swap(model, 1, 51, "independent", 4)
     assert four == pytest.approx(39_509, abs=1)
 
 
 def test_the_first_coefficients_have_their_closed_forms():
-    mean, beta = xl.variance_swap(EXAMPLE_4, 1, 51), series.laguerre_beta(EXAMPLE_4, 1, 51)
-    first = series.laguerre_coefficient(EXAMPLE_4, 1, 51, np.array([0, 1]))
+    mean, beta = xl.variance_swap(EXAMPLE_4, 1, 51), xl.laguerre_beta(EXAMPLE_4, 1, 51)
+    first = xl.laguerre_coefficient(EXAMPLE_4, 1, 51, np.array([0, 1]))
     assert first == pytest.approx([1, (51 - mean / beta) / 2], rel=1e-12)
 
 
 def test_the_density_at_and_below_zero():
-    assert series.laguerre_pdf(EXAMPLE_1, 1, 5, np.array([-1.0, 0.0])).tolist() == [0, 0]
+    assert xl.laguerre_pdf(EXAMPLE_1, 1, 5, np.array([-1.0, 0.0])).tolist() == [0, 0]
     expected = pytest.approx(xl.rv_pdf(EXAMPLE_1, 1, 2, 0), rel=1e-9)
-    assert series.laguerre_pdf(EXAMPLE_1, 1, 2, 0) == expected
+    assert xl.laguerre_pdf(EXAMPLE_1, 1, 2, 0) == expected
     with pytest.raises(xl.InputError, match="x is 0, where the density is infinite"):
-        series.laguerre_pdf(EXAMPLE_1, 1, 1, 0)
+        xl.laguerre_pdf(EXAMPLE_1, 1, 1, 0)
 
 
 @pytest.mark.parametrize("terms", [None, 1000])
 def test_cancellation_is_refused(terms):
     model = xl.Schwartz(2, 3, 1, 0.02)
-    beta = series.laguerre_beta(model, 1, 51, "independent")
+    beta = xl.laguerre_beta(model, 1, 51, "independent")
     with pytest.raises(xl.ConvergenceError, match="cancel"):
-        series.laguerre_volatility_swap(model, 1, 51, "independent", terms, beta)
+        xl.laguerre_volatility_swap(model, 1, 51, "independent", terms, beta)
 
 
 def test_tiny_first_terms_do_not_pass_for_a_density_of_zero():
-    beta = 20 * series.laguerre_beta(EXAMPLE_1, 1, 1000, "constant")
+    beta = 20 * xl.laguerre_beta(EXAMPLE_1, 1, 1000, "constant")
     with pytest.raises(xl.ConvergenceError):
-        series.laguerre_pdf(EXAMPLE_1, 1, 1000, 100, "constant", beta=beta)
+        xl.laguerre_pdf(EXAMPLE_1, 1, 1000, 100, "constant", beta=beta)
 
 
 @pytest.mark.parametrize(
@@ -110,4 +109,4 @@ def test_tiny_first_terms_do_not_pass_for_a_density_of_zero():
 def test_refusals_name_the_cure(changes, message):
     arguments = {"model": EXAMPLE_4, "maturity": 1, "periods": 51} | changes
     with pytest.raises(xl.XlpricerError, match=message):
-        series.laguerre_volatility_swap(**arguments)
+        xl.laguerre_volatility_swap(**arguments)

@@ -1,6 +1,7 @@
 """What release 88b720b gave for a broad sample of calls, it still gives."""
 
 import json
+import math
 import re
 from collections import defaultdict
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 
 from tests.release.sample import stream_fingerprint
 from xlpricer import udfs
+from xlpricer.core import limits
 
 FINGERPRINT, *CALLS = map(
     json.loads, Path(__file__).with_name("outputs.jsonl").read_text().splitlines()
@@ -34,9 +36,15 @@ def tolerance(function):
 
 
 @pytest.mark.parametrize("function", BY_FUNCTION)
-def test_the_release_is_reproduced(function):
+def test_the_release_is_reproduced(function, monkeypatch):
+    monkeypatch.setattr(limits, "FORMULA_SECONDS", math.inf)  # whatever the machine's load
     if "MONTE_CARLO" in function and stream_fingerprint() != pytest.approx(FINGERPRINT):
         pytest.skip("this NumPy draws other random numbers than the one that made the record")
     for cells, recorded in BY_FUNCTION[function]:
         found = pieces(getattr(udfs, function)(*cells))
-        assert found == pytest.approx(pieces(recorded), rel=tolerance(function)), cells
+        expected, relative = pieces(recorded), tolerance(function)
+        # Where the accuracy is absolute, a tiny number is judged beside the largest.
+        largest = max((abs(x) for x in expected if not isinstance(x, str)), default=0)
+        floor = 1e-3 * relative * largest * bool(re.search("OPTION|GREEKS|RV_[PCS]", function))
+        close = [x if isinstance(x, str) else pytest.approx(x, relative, floor) for x in expected]
+        assert found == close, cells

@@ -134,6 +134,26 @@ def growth_moment(model, gamma, step):
     return gaussian
 
 
+@mp.workdps(40)
+def explodes(model, gamma, step, start=0):
+    """Whether E[exp(gamma * log return)] is infinite, by looking for a pole on the way."""
+    if isinstance(model, Schwartz):
+        return False
+    _, kappa, _, sigma, rho, *_ = exact(model)
+    twice = 1 if isinstance(model, Heston) else 2  # the square of a volatility moves twice as fast
+    k, g = twice * (kappa - rho * sigma * gamma), gamma * (gamma - 1)
+    root = mp.sqrt(k**2 - (twice * sigma) ** 2 * g) + mp.mpf(10) ** -30
+
+    def fraction(tau):
+        sinh = mp.re(mp.sinh(root * tau / 2) / root)
+        return g * sinh, mp.re(mp.cosh(root * tau / 2)) + k * sinh
+
+    if any(fraction(tau)[1] <= 0 for tau in mp.linspace(0, step, 100)):
+        return True
+    above, below = fraction(mp.mpf(step))
+    return above / below * twice * sigma**2 * -mp.expm1(-twice * kappa * start) / (2 * kappa) >= 1
+
+
 def moment_swap(model, maturity, periods, order, returns="log"):
     """A forward difference in the power: of step 1 for simple returns, and tiny for log returns."""
     with mp.workdps(70 + 25 * order):

@@ -1,5 +1,6 @@
 """Seeded contracts over the documented range, each with its values from mpmath."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from xlpricer.numerics.saddle import crossings
 
 # A name, our method, and the reference value.
 Case = tuple[str, Callable[[], float], float]
+EXPLOSIONS = "Infinite moments, reported as such"
 TAILS = (1e-12, 1e-4, 0.3, 0.7, 1 - 1e-4, 1 - 1e-12)
 
 
@@ -41,36 +43,38 @@ class Draw:
         return model, self.between(1 / 52, 10), round(self.between(1, 100_000))
 
 
+def or_infinity(pricer: Callable[..., float], *arguments: object) -> float:
+    try:
+        return pricer(*arguments)
+    except xlp.ExplosionError:
+        return math.inf
+
+
 def swap_cases(model: Model, maturity: float, periods: int, orders=(2, 3, 4, 6)) -> Iterator[Case]:
-    for returns in ("log", "simple"):
-        for order in orders:
-            try:
-                xlp.moment_swap(model, maturity, periods, order, returns)
-            except xlp.ExplosionError:
-                continue
-            except xlp.ConvergenceError:
-                pass
-            value = precise.moment_swap(model, maturity, periods, order, returns)
-            if math.isfinite(value):
-                yield (
-                    f"{type(model).__name__}: {'variance' if order == 2 else 'moment'} swaps",
-                    lambda o=order, r=returns: xlp.moment_swap(model, maturity, periods, o, r),
-                    value,
-                )
+    step = maturity / periods
+    for returns, order in itertools.product(("log", "simple"), orders):
+        ours = partial(or_infinity, xlp.moment_swap, model, maturity, periods, order, returns)
+        if returns == "simple" and precise.explodes(model, order, step, maturity - step):
+            yield EXPLOSIONS, ours, math.inf
+        elif math.isfinite(value := precise.moment_swap(model, maturity, periods, order, returns)):
+            yield (
+                f"{type(model).__name__}: {'variance' if order == 2 else 'moment'} swaps",
+                ours,
+                value,
+            )
 
 
 def price_cases(model: Model, maturity: float) -> Iterator[Case]:
     for power in (-1, 1, 2.5):
-        if maturity < 0.99 * xlp.explosion_time(model, power):
-            with mp.workdps(200):  # the printed forms are 0 / 0 at a power of exactly 1
-                growth = precise.growth_moment(model, power + mp.mpf(10) ** -90, mp.mpf(maturity))
-                value = float(mp.re(growth(0))) * model.spot**power
-            if math.isfinite(value):
-                yield (
-                    "Forwards and price moments",
-                    partial(xlp.price_moment, model, maturity, power),
-                    value,
-                )
+        ours = partial(or_infinity, xlp.price_moment, model, maturity, power)
+        if power != 1 and precise.explodes(model, power, maturity):
+            yield EXPLOSIONS, ours, math.inf
+            continue
+        with mp.workdps(200):  # the printed forms are 0 / 0 at a power of exactly 1
+            growth = precise.growth_moment(model, power + mp.mpf(10) ** -90, mp.mpf(maturity))
+            value = float(mp.re(growth(0))) * model.spot**power
+        if math.isfinite(value):
+            yield "Forwards and price moments", ours, value
 
 
 def law_cases(model: Model, maturity: float, periods, law="exact", tails=TAILS) -> Iterator[Case]:
@@ -145,7 +149,7 @@ def sweep(contracts: int, seed: int = 1) -> dict[str, list[tuple[float, str]]]:
                 cases += law_cases(*contract[:2], "continuous")
             for pricer, ours, value in cases:
                 try:
-                    error = abs(ours() / value - 1)
+                    error = 0.0 if (found := ours()) == value else abs(found / value - 1)
                 except xlp.XlpricerError:
                     error = math.inf
                 errors[pricer].append((error, f"{contract[0]}, {contract[1]}, {contract[2]}"))

@@ -5,7 +5,7 @@ import pytest
 from tests.support.templates import Opened, built, recalculated
 from xlpricer.calibration.price_history import calibrate, calibration_residuals
 from xlpricer.calibration.sample import sample_prices
-from xlpricer.engines.prices import forward
+from xlpricer.engines.pricers import forward
 from xlpricer.models.text import parse_model
 from xlpricer.templates.calibration import CAPACITY, RESIDUAL_ROWS
 

@@ -11,7 +11,7 @@ import pytest
 import xlpricer
 from tests.support.trades import DAYS, log_returns, trade
 from xlpricer import udfs
-from xlpricer.models.paths import simulate
+from xlpricer.engines.simulation.paths import simulate
 from xlpricer.models.sampling import Sampling
 
 FIRST, LAST, EXPIRY = 20, 50, 75

@@ -107,9 +107,31 @@ def test_a_disrupted_day_repeats_the_price_before_it():
     assert trade(fixings=disrupted) == trade(fixings=repeated) != trade()
 
 
-def test_a_disruption_still_running_leaves_its_variance_to_come():
-    found = trade(fixings=fixings({29: "disrupted", 30: "disrupted"}), curve="0%")
-    assert found == trade(valuation_date=DAYS[28], curve="0%")
+@pytest.mark.parametrize("last", [31, 32, 70])
+def test_a_disruption_still_running_falls_in_one_return(last):
+    """Under a flat, driftless volatility the rest is a sum of two chi-squares."""
+    model, step = xlpricer.Heston(0.09, 1, 0.09, 0, 0, rate=0.045), 0.09 / 252
+    terms = {"fixings": fixings({29: "disrupted", 30: "disrupted"}), "end_date": DAYS[last]}
+    accrued, later = (log_returns(10, 28) ** 2).sum(), last - 31
+
+    def integrand(s):  # of the formula for the mean of a root
+        transform = (
+            math.exp(-s * accrued) * (1 + 6 * s * step) ** -0.5 * (1 + 2 * s * step) ** (-later / 2)
+        )
+        return (1 - transform) / s**0.5 / (2 * math.sqrt(math.pi))
+
+    root = sum(integrand(math.exp(k / 4)) for k in range(-200, 260)) / 4
+    expected = 1000 * (100 * math.sqrt(252 / (last - 10)) * root - 32)
+    found = trade(product="volatility_swap", model=str(model), curve="0%", **terms)
+    assert found == pytest.approx(expected, abs=0.03)
+
+
+def test_theta_in_a_disruption_is_the_mark_of_an_unchanged_price_tomorrow():
+    missed = {29: "disrupted", 30: "disrupted"}
+    terms = {"product": "volatility_swap", "future_expiry": DAYS[90]}
+    greeks = dict(trade("XLP_TRADE_GREEKS", fixings=fixings(missed), **terms))
+    tomorrow = trade(fixings=fixings(missed | {31: PRICES[28]}), valuation_date=DAYS[31], **terms)
+    assert greeks["theta"] == pytest.approx(tomorrow - greeks["value"])
 
 
 def test_a_holiday_drops_its_fixing_and_one_return():

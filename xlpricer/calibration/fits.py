@@ -19,14 +19,14 @@ from xlpricer.core.errors import (
     XlpricerError,
     show,
 )
-from xlpricer.engines.prices import forward
-from xlpricer.engines.swaps import variance_swap
+from xlpricer.core.signatures import with_arguments_of
+from xlpricer.engines.pricers import forward, variance_swap
 from xlpricer.inputs.cells import is_blank
 from xlpricer.inputs.tables import as_grid
 from xlpricer.market.maturities import term_quotes
 from xlpricer.models.base import Model, checked_model
 from xlpricer.models.sampling import RETURNS
-from xlpricer.trades.terms import HIGHEST_STRIKE, LOWEST_STRIKE
+from xlpricer.products.terms import HIGHEST_STRIKE, LOWEST_STRIKE
 
 UNITS = ("variance", "volatility")
 FUTURES_PARAMETERS = "kappa, risk_premium"
@@ -78,16 +78,6 @@ class Fit:
         ]
 
 
-def fit_futures(
-    model: Model,
-    quotes: Any,
-    parameters: str | Sequence[str] = FUTURES_PARAMETERS,
-    valuation_date: Any = None,
-) -> Model:
-    """The model whose forwards best match `quotes`: rows of expiry and futures price."""
-    return fit_futures_report(model, quotes, parameters, valuation_date).model
-
-
 def fit_futures_report(
     model: Model,
     quotes: Any,
@@ -101,19 +91,10 @@ def fit_futures_report(
     return _fit(model, parameters, maturities, prices, lambda at: forward(at, maturities), 1.0)
 
 
-def fit_variance(
-    model: Model,
-    quotes: Any,
-    parameters: str | Sequence[str],
-    units: str = "variance",
-    returns: str = "log",
-    periods_per_year: float = 252.0,
-    valuation_date: Any = None,
-) -> Model:
-    """The model whose variance swaps best match `quotes`: rows of maturity and fair strike."""
-    return fit_variance_report(
-        model, quotes, parameters, units, returns, periods_per_year, valuation_date
-    ).model
+@with_arguments_of(fit_futures_report)
+def fit_futures(fit: Fit) -> Model:
+    """The model whose forwards best match `quotes`: rows of expiry and futures price."""
+    return fit.model
 
 
 def fit_variance_report(
@@ -157,6 +138,12 @@ def fit_variance_report(
         )
         return dataclasses.replace(fit, problems=[slip, *fit.problems])
     return fit
+
+
+@with_arguments_of(fit_variance_report)
+def fit_variance(fit: Fit) -> Model:
+    """The model whose variance swaps best match `quotes`: rows of maturity and fair strike."""
+    return fit.model
 
 
 def _look_like_volatilities(strikes: Array, variances: Array) -> bool:

@@ -13,11 +13,6 @@ from xlpricer.models.base import Model
 
 QUOTE_PRECISION = 1e-4  # relative: a cent on a price of 100
 _MOST_STEPS = 100
-_IN_LOGS = ("kappa", "spot")
-_KAPPA_RANGE = (1e-4, 1e3)  # half-lives from millennia to hours
-_KAPPA_STARTS = (0.3, 1.5, 8.0)
-# The uncertainty at which an estimate says nothing. For those in logs it is a factor of e.
-_SCALES = {"var0": 0.1, "theta": 0.3, "vol0": 0.3, "sigma": 0.3, "rate": 0.1, "dividend": 0.1}
 _POLISHING_STEPS, _POLISHING_REACH = 5, 1e-4
 _FAILED = 1e3  # the misfit of parameters at which the model has no price
 
@@ -40,10 +35,10 @@ class _Problem:
     def __init__(self, model: Model, names: Sequence[str], misfit: Misfit) -> None:
         self.model, self.names, self.misfit = model, list(names), misfit
         self.count = len(misfit(model))  # the user's own model must have prices
-        self.in_logs = np.array([name in _IN_LOGS for name in names])
-        self.scales = np.array([_SCALES.get(name, 1.0) for name in names])
-        limits = model.BOUNDS | {"kappa": _KAPPA_RANGE}
-        low, high = np.array([limits.get(name, (-np.inf, np.inf)) for name in names]).T
+        self.declared = [model.declared()[name] for name in names]
+        self.in_logs = np.array([each.fit_scale is None for each in self.declared])
+        self.scales = np.array([each.fit_scale or 1.0 for each in self.declared])
+        low, high = np.array([each.fit_bounds or each.bounds for each in self.declared]).T
         self.low, self.high = self.variables(low), self.variables(high)
 
     def variables(self, values: Array) -> Array:
@@ -54,7 +49,7 @@ class _Problem:
         return dict(zip(self.names, found.tolist(), strict=True))
 
     def model_at(self, x: Array) -> Model:
-        return self.model.with_numbers(list((self.model.parameters() | self.values(x)).values()))
+        return self.model.bumped(self.values(x))
 
     def residuals(self, x: Array) -> Array:
         checkpoint()
@@ -67,10 +62,10 @@ class _Problem:
         return np.clip(np.nan_to_num(found, nan=_FAILED), -_FAILED, _FAILED)
 
     def starts(self) -> list[Array]:
-        """The user's values, and other speeds of reversion: only kappa gives separate minima."""
+        """The user's values, then each of the parameters' own first guesses."""
         given = self.model.parameters()
-        kappas = _KAPPA_STARTS if "kappa" in self.names else ()
-        guesses = [given, *(given | {"kappa": kappa} for kappa in kappas)]
+        others = zip(self.names, self.declared, strict=True)
+        guesses = [given, *(given | {name: x} for name, each in others for x in each.fit_starts)]
         points = (self.variables(np.array([one[name] for name in self.names])) for one in guesses)
         return [np.clip(x, self.low + 1e-2, self.high - 1e-2) for x in points]
 

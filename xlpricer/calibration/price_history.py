@@ -9,35 +9,17 @@ from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array
 from xlpricer.core.errors import InputError, show
+from xlpricer.core.signatures import with_arguments_of
 from xlpricer.inputs.caller import Caller
 from xlpricer.inputs.prices import Options, PriceSeries, read_series
 from xlpricer.inputs.prices.spacing import spacing_of
-from xlpricer.models.base import MAX_KAPPA, MAX_VOLATILITY
+from xlpricer.models.parameter import MAX_KAPPA, MAX_VOLATILITY
 from xlpricer.models.schwartz import Schwartz
 
 FEWEST_PRICES = 4  # two coefficients and a variance need three returns
 MAX_RESIDUAL_ROWS = 400_000
 _ROUNDING = 1e-11  # in log prices, and so in the slope
 _STEADY_TREND = 20  # returns: a million to one against all having one sign by chance
-
-
-def calibrate(
-    prices: Any,
-    periods_per_year: float | None = None,
-    date_order: str | None = None,
-    column: str | int | None = None,
-    decimal_mark: str | None = None,
-    non_positive: str = "refuse",
-    first_date: Any = None,
-    last_date: Any = None,
-) -> Schwartz:
-    """The Schwartz model that fits `prices` by least squares, with the latest price as its spot.
-
-    `prices` is anything that `read_prices` takes or returns. `periods_per_year` is 252 unless it
-    is given or the dates show otherwise.
-    """
-    options = Options(date_order, column, decimal_mark, non_positive, first_date, last_date)
-    return fit_series(read_series(prices, "prices", options), periods_per_year).model
 
 
 def calibration_report(
@@ -53,6 +35,16 @@ def calibration_report(
     """The fit of `calibrate` with its standard errors, half-life, warnings and notes."""
     options = Options(date_order, column, decimal_mark, non_positive, first_date, last_date)
     return fit_series(read_series(prices, "prices", options), periods_per_year)
+
+
+@with_arguments_of(calibration_report)
+def calibrate(report: Calibration) -> Schwartz:
+    """The Schwartz model that fits `prices` by least squares, with the latest price as its spot.
+
+    `prices` is anything that `read_prices` takes or returns. `periods_per_year` is 252 unless it
+    is given or the dates show otherwise.
+    """
+    return report.model
 
 
 def calibration_residuals(

@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from xlpricer.core.arrays import Array, Floats, Indices, plain
-from xlpricer.core.errors import InputError, XlpricerError
+from xlpricer.core.errors import InputError, XlpricerError, batch_rows, claim_rows
 from xlpricer.core.limits import OutOfTimeError, checkpoint
 
+_ONLY_FLOATS = frozenset({float})
 
-def common_shape(values: Iterable[Any]) -> tuple[int, ...]:
+
+def common_shape(values: Sequence[Any]) -> tuple[int, ...]:
+    if _ONLY_FLOATS.issuperset(map(type, values)):
+        return ()
     shapes = {value.shape for value in values if isinstance(value, np.ndarray)}
     try:
-        return np.broadcast_shapes(*shapes) if shapes else ()
+        return np.broadcast_shapes(*shapes)
     except ValueError:
         listed = " and ".join(map(str, sorted(shapes)))
         raise InputError(
@@ -28,6 +33,28 @@ def flatten(values: Sequence[Floats]) -> tuple[tuple[int, ...], list[Array]]:
     if not shape:
         return shape, list(np.array(values, dtype=float)[:, None])
     return shape, [np.broadcast_to(value, shape).reshape(-1) for value in values]
+
+
+def numbers_of(*items: Any) -> list[Floats]:
+    """Each item is a number, or has `numbers` and `with_numbers` as a model does."""
+    return [number for item in items for number in getattr(item, "numbers", (item,))]
+
+
+def with_numbers(items: Sequence[Any], numbers: Iterable[Floats]) -> list[Any]:
+    """The inverse of `numbers_of`."""
+    rest = iter(numbers)
+    return [
+        item.with_numbers([next(rest) for _ in item.numbers])
+        if hasattr(item, "with_numbers")
+        else next(rest)
+        for item in items
+    ]
+
+
+def as_vectors(*items: Any) -> tuple[tuple[int, ...], list[Any]]:
+    """`flatten`, for such items."""
+    shape, vectors = flatten(numbers_of(*items))
+    return shape, with_numbers(items, vectors)
 
 
 def chunks(rows: Indices, size: int) -> Iterator[Indices]:
@@ -59,31 +86,74 @@ def distinct_rows(columns: Sequence[Array]) -> tuple[Indices, Indices]:
     return order[starts], kinds
 
 
+def attempt(compute: Callable[[Indices], Any], rows: Indices) -> Any:
+    """The result of `compute(rows)`, or its error with `failures` keyed by those rows.
+
+    Code that works on some of a batch's rows must come through here, or through `fill`.
+    """
+    checkpoint()
+    outer = batch_rows.set(len(rows))
+    try:
+        with np.errstate(all="ignore"):  # NaN and infinity are checked for, not warned of
+            return compute(rows)
+    except OutOfTimeError:
+        raise
+    except XlpricerError as error:
+        if len(rows) > 1 and error.batch_size > 1:
+            error.failures = {int(rows[i]): reason for i, reason in error.failures.items()}
+        else:
+            error.failures = dict.fromkeys(rows.tolist(), str(error))
+        return error
+    finally:
+        batch_rows.reset(outer)
+
+
+@contextmanager
+def whole_argument() -> Iterator[None]:
+    """For checking a list that serves every row, so that a fault in it fails them all."""
+    outer = batch_rows.set(1)
+    try:
+        yield
+    except XlpricerError as error:
+        error.failures, error.batch_size = {}, 0
+        raise
+    finally:
+        batch_rows.reset(outer)
+
+
+def survivors(
+    compute: Callable[[Indices], Any], rows: Indices
+) -> tuple[Indices, Any, list[XlpricerError]]:
+    """The rows that can be computed, their results, and the errors of the others."""
+    errors: list[XlpricerError] = []
+    while len(rows):
+        if not isinstance(outcome := attempt(compute, rows), XlpricerError):
+            return rows, outcome, errors
+        errors.append(outcome)
+        rows = np.setdiff1d(rows, list(outcome.failures))
+    return rows, [], errors
+
+
 def fill(
     shape: tuple[int, ...], parts: Iterable[Indices], compute: Callable[[Indices], Floats]
 ) -> Floats:
     """Assemble a result from `compute(rows)` over `parts`.
 
-    Every part runs even if an earlier one fails, so that one error lists all the bad elements.
+    Every part runs even if an earlier one fails, so that one error lists all the bad elements
+    that share its code.
     """
-    result = np.empty(math.prod(shape))
-    failures: dict[int, str] = {}
-    kind: type[XlpricerError] | None = None
+    result = np.zeros(math.prod(shape))
+    errors: list[XlpricerError] = []
+    claim_rows(result.size)
     for rows in parts:
-        checkpoint()
-        try:
-            with np.errstate(all="ignore"):  # NaN and infinity are checked for, not warned of
-                result[rows] = compute(rows)
-        except OutOfTimeError:
-            raise
-        except XlpricerError as error:
-            kind = kind or type(error)
-            if error.batch_size == len(rows):
-                failures.update({int(rows[i]): why for i, why in error.failures.items()})
-            else:
-                failures.update(dict.fromkeys(rows.tolist(), str(error)))
-    if kind:
-        raise kind.in_batch(failures, result.size) if shape else kind(failures[0])
+        if isinstance(outcome := attempt(compute, rows), XlpricerError):
+            errors.append(outcome)
+        else:
+            result[rows] = outcome
+    if errors:
+        alike = (error for error in errors if error.code == errors[0].code)
+        failures = {row: reason for error in alike for row, reason in error.failures.items()}
+        raise type(errors[0]).in_batch(failures, result.size)
     return plain(result.reshape(shape))
 
 

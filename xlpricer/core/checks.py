@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xlpricer.core.arrays import Floats, plain
-from xlpricer.core.errors import ConvergenceError, WrongKindError, require, show
+from xlpricer.core.errors import ConvergenceError, WrongKindError, either, require, show
 
 _INFINITY = float("inf")
 
@@ -86,8 +86,7 @@ def keyword(name: str, value: Any, choices: Sequence[str]) -> str:
         for choice in choices:
             if squeeze_word(choice) == squeeze_word(value):
                 return choice
-    *others, last = (f'"{choice}"' for choice in choices)
-    listed = f"{', '.join(others)} or {last}" if others else last
+    listed = either([f'"{choice}"' for choice in choices])
     raise WrongKindError(f"{name} is {show(value)}: use {listed}")
 
 

@@ -1,11 +1,23 @@
 """The family of errors that xlpricer raises, and checks that know which elements failed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any, Self
 
 import numpy as np
 
 LONGEST_QUOTE = 60
+# How many rows `batches.attempt` is computing together. One row takes the blame for any failure.
+batch_rows: ContextVar[int] = ContextVar("batch_rows", default=1)
+
+
+def claim_rows(size: int) -> None:
+    """Hold an array that can fail by element to one element for each row of the running batch.
+
+    It applies whether or not anything fails, so a failure can never land on another row.
+    """
+    if size != 1 and batch_rows.get() not in (1, size):
+        raise AssertionError(f"{size} values were checked in a batch of {batch_rows.get()} rows")
 
 
 class XlpricerError(ValueError):
@@ -21,6 +33,7 @@ class XlpricerError(ValueError):
 
     @classmethod
     def in_batch(cls, failures: Mapping[int, str], batch_size: int) -> Self:
+        claim_rows(batch_size)
         first = min(failures)
         where = f" (element {first}; {len(failures)} of {batch_size} fail)"
         error = cls(failures[first] + (where if batch_size > 1 else ""))
@@ -68,13 +81,22 @@ def show(value: Any) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
+def either(choices: Sequence[str]) -> str:
+    """Alternatives as a message lists them: "a, b or c"."""
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last
+
+
 def require(ok: Any, message: str, error: type[XlpricerError] = InputError, **values: Any) -> None:
     """Raise `error` unless `ok` holds everywhere.
 
     `message` is a template over `values`, which broadcast against `ok`. Users' text goes in
     `values`, never into the template.
     """
-    if ok is True or np.all(ok):
+    if ok is True:
+        return
+    claim_rows((ok := np.asarray(ok)).size)
+    if ok.all():
         return
     ok, *columns = np.broadcast_arrays(ok, *values.values())
 

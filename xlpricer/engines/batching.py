@@ -1,4 +1,4 @@
-"""Broadcasting a product over models, samplings and strikes."""
+"""Broadcasting a calculation over models, samplings and strikes."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,93 +6,67 @@ from typing import Any
 import numpy as np
 
 from xlpricer.core.arrays import Array, Floats, Indices
-from xlpricer.core.batches import chunks, common_shape, distinct_rows, fill, flatten, groups
-from xlpricer.models.base import Model, checked_model
-from xlpricer.models.sampling import Sampling, checked_sampling
+from xlpricer.core.batches import (
+    chunks,
+    common_shape,
+    distinct_rows,
+    fill,
+    flatten,
+    groups,
+    numbers_of,
+    with_numbers,
+)
+from xlpricer.models.base import Model
+from xlpricer.models.sampling import Sampling
+from xlpricer.models.statistic import Statistic
+from xlpricer.numerics.law import Law
 
 _ROWS_AT_ONCE = 1024
 
 
-def checked_contract(
-    model: Any, maturity: Any, periods: Any, returns: Any = "log", law: Any = "exact"
-) -> Sampling:
-    """The sampling of a contract that starts today, once it is known to suit the model."""
-    checked_model(model)
-    sampling = checked_sampling(maturity, periods, returns, law)
-    common_shape(model.numbers + sampling.numbers)
-    model.check_sampling(sampling)
-    return sampling
-
-
-def over_models(
-    model: Model,
-    compute: Callable[..., Array],
-    *values: Floats,
-    keys: Callable[..., Array] | None = None,
+def over_batch(
+    compute: Callable[..., Array], *items: Any, keys: Callable[..., list[Array]] | None = None
 ) -> Floats:
-    """Call `compute(model, *values)` on vectors, in parts that agree in `keys(model, *values)`."""
-    count = len(model.numbers)
-    shape, vectors = flatten(model.numbers + values)
-
-    def unpack(parts: list[Array]) -> list[Any]:
-        return [model.with_numbers(parts[:count]), *parts[count:]]
+    """Call `compute(*items)` on vectors, in parts that agree in each of `keys(*items)`."""
+    shape, vectors = flatten(numbers_of(*items))
 
     def compute_rows(rows: Indices) -> Array:
-        return compute(*unpack([vector[rows] for vector in vectors] if shape else vectors))
+        return compute(*with_numbers(items, [v[rows] for v in vectors] if shape else vectors))
 
     size = len(vectors[0])
-    sets = groups(keys(*unpack(vectors))) if keys and size > 1 else [np.arange(size)]
-    return fill(
-        shape, (part for rows in sets for part in chunks(rows, _ROWS_AT_ONCE)), compute_rows
-    )
+    columns = keys(*with_numbers(items, vectors)) if keys and size > 1 else []
+    sets = groups(distinct_rows(columns)[1]) if columns else [np.arange(size)]
+    parts = (part for rows in sets for part in chunks(rows, _ROWS_AT_ONCE))
+    return fill(shape, parts, compute_rows)
 
 
-def over_samplings(
-    model: Model,
-    sampling: Sampling,
-    compute: Callable[..., Array],
-    *values: Floats,
-    keys: Callable[..., Array],
-) -> Floats:
-    """The same, calling `compute(model, sampling, *values)`."""
-
-    def with_sampling(function: Callable[..., Array]) -> Callable[..., Array]:
-        return lambda part, *rest: function(part, sampling.with_numbers(*rest[:3]), *rest[3:])
-
-    return over_models(
-        model, with_sampling(compute), *sampling.numbers, *values, keys=with_sampling(keys)
-    )
-
-
-def over_laws(
-    model: Model, sampling: Sampling, query: Callable[..., Array], *values: Floats
-) -> Floats:
-    """Call `query(law, which, *values)` on the law of the sum of squared returns.
-
-    Elements with the same model and sampling, such as a ladder of strikes, share one law.
-    """
-    if not common_shape(model.numbers + sampling.numbers):
-        return _over_one_law(model, sampling, query, values)
-
-    def compute(part: Model, terms: Sampling, *rest: Array) -> Array:
-        first, which = distinct_rows([*part.numbers, *terms.numbers])
-        if len(which) > 1:
-            part, terms = part.take(first), terms.take(first)
-        return query(part.variance_law(terms), which, *rest)
-
-    return over_samplings(
-        model, sampling, compute, *values, keys=lambda part, terms, *_: part.law_groups(terms)
-    )
-
-
-def _over_one_law(
-    model: Model, sampling: Sampling, query: Callable[..., Array], values: tuple[Floats, ...]
-) -> Floats:
-    with np.errstate(all="ignore"):
-        law = model.single_law(sampling)
+def over_law(query: Callable[..., Array], law: Law, *values: Floats) -> Floats:
+    """Call `query(law, which, *values)` on vectors, for a single law."""
     shape, vectors = flatten(values)
 
     def compute(rows: Indices) -> Array:
-        return query(law, np.zeros(len(rows), np.intp), *(vector[rows] for vector in vectors))
+        return query(law, np.zeros(len(rows), np.intp), *[vector[rows] for vector in vectors])
 
     return fill(shape, chunks(np.arange(len(vectors[0])), _ROWS_AT_ONCE), compute)
+
+
+def over_laws(
+    query: Callable[..., Array],
+    model: Model,
+    statistic: Statistic,
+    sampling: Sampling,
+    *values: Floats,
+) -> Floats:
+    """The same on the statistic's laws. Elements with one model and sampling share a law."""
+    if not common_shape(model.numbers + sampling.numbers):
+        with np.errstate(all="ignore"):
+            law = model.law(statistic, sampling)
+        return over_law(query, law, *values)
+
+    def compute(model: Model, sampling: Sampling, *rest: Array) -> Array:
+        first, which = distinct_rows(numbers_of(model, sampling))
+        if len(which) > 1:
+            model, sampling = model.take(first), sampling.take(first)
+        return query(model.law(statistic, sampling), which, *rest)
+
+    return over_batch(compute, model, sampling, *values, keys=lambda m, s, *_: m.law_keys(s))

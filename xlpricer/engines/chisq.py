@@ -1,14 +1,14 @@
 """Weighted sums of independent noncentral chi-squares, for any positive weights."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from xlpricer.core import checks
-from xlpricer.core.arrays import Array, Floats, Indices
-from xlpricer.core.batches import chunks, fill, flatten
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.batches import whole_argument
 from xlpricer.core.errors import InputError, LimitError, show
+from xlpricer.engines.batching import over_law
 from xlpricer.engines.distribution import finite_density
 from xlpricer.engines.expectations import accurate
 from xlpricer.numerics.chisq_sum import ChiSquareSum
@@ -19,7 +19,7 @@ MAX_WEIGHTS = 1_000_000
 def chisq_sum_cdf(x: Floats, weights: Any, dof: Any = 1.0, noncentrality: Any = 0.0) -> Floats:
     """P(sum of weight * chi-square(dof, noncentrality) <= x)."""
     law, unit = _law(weights, dof, noncentrality)
-    values = _at(checks.number("x", x) / unit, lambda which, x: law.tail(which, x, False))
+    values = over_law(lambda law, *at: law.tail(*at, False), law, checks.number("x", x) / unit)
     return accurate(values, "probability")
 
 
@@ -27,13 +27,7 @@ def chisq_sum_pdf(x: Floats, weights: Any, dof: Any = 1.0, noncentrality: Any = 
     """The density of the same sum."""
     law, unit = _law(weights, dof, noncentrality)
     x = checks.number("x", x)
-    return finite_density(_at(x / unit, law.pdf) / unit, x)
-
-
-def _at(x: Floats, query: Callable[[Indices, Array], Array]) -> Floats:
-    shape, (points,) = flatten([x])
-    parts = chunks(np.arange(len(points)), 4096)
-    return fill(shape, parts, lambda rows: query(np.zeros(len(rows), np.intp), points[rows]))
+    return finite_density(over_law(ChiSquareSum.pdf, law, x / unit) / unit, x)
 
 
 def _law(weights: Any, dof: Any, noncentrality: Any) -> tuple[ChiSquareSum, float]:
@@ -52,10 +46,8 @@ def _per_term(
     name: str, values: Any, count: int | None = None, zero_allowed: bool = False
 ) -> Array:
     """These describe one law, so a bad one fails every x rather than one element."""
-    try:
+    with whole_argument():
         vector = np.ravel(checks.number(name, values))
-    except InputError as error:
-        raise type(error)(str(error)) from None
     if count is not None and len(vector) not in (1, count):
         raise InputError(f"{name} has {len(vector)} values: give one, or one per weight ({count})")
     if len(bad := np.flatnonzero(vector < 0 if zero_allowed else vector <= 0)):

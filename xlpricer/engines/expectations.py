@@ -1,108 +1,111 @@
-"""Undiscounted expectations of what contracts pay, for new and seasoned trades alike.
+"""Undiscounted expectations of what payoffs pay, for new and seasoned contracts alike.
 
-Realized variance is `accrued + scale * (sum of the squared returns still to come)`. A new contract
-has nothing accrued and a scale of 100^2 / maturity. Arguments are trusted; results are checked.
+The level is `accrued + scale * (the statistic still to come)`, or its root. A new contract has
+nothing accrued and a scale of units / maturity. Arguments are trusted; results are checked.
 """
+
+import math
 
 import numpy as np
 
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats, Indices
-from xlpricer.core.batches import common_shape, distinct_rows
-from xlpricer.engines.batching import over_laws, over_samplings
+from xlpricer.core.batches import common_shape, groups
+from xlpricer.core.errors import ExplosionError, require
+from xlpricer.engines.batching import over_batch, over_laws
 from xlpricer.models.base import Model
 from xlpricer.models.sampling import Sampling
+from xlpricer.models.statistic import Statistic
 from xlpricer.numerics.law import Law
+from xlpricer.products.payoffs import Payoff, Shape
+
+_INACCURATE = (
+    "the {} is too large, or cannot be computed to full accuracy, at these inputs: "
+    "check them for extreme values, or estimate it by Monte Carlo"
+)
+_NOUNS = {Shape.SWAP: "volatility swap", Shape.OPTION: "option", Shape.POWER: "moment"}
 
 
 def accurate(values: Floats, what: str) -> Floats:
-    return checks.finite_result(
-        values,
-        f"the {what} is too large, or cannot be computed to full accuracy, at these inputs: "
-        "check them for extreme values, or estimate it by Monte Carlo",
-    )
-
-
-def moment_sum(model: Model, sampling: Sampling, order: Floats) -> Floats:
-    """The sum over the periods of E[return^order]."""
-    if (
-        type(order) is float
-        and order == 2
-        and (closed := _closed_form(model, sampling)) is not None
-    ):
-        return accurate(closed, "swap")
-
-    def keys(_: Model, terms: Sampling, orders: Array) -> Array:
-        return distinct_rows([terms.periods, orders])[1]
-
-    return accurate(over_samplings(model, sampling, _moment_sums, order, keys=keys), "swap")
-
-
-def _closed_form(model: Model, sampling: Sampling) -> Floats | None:
-    numbers = model.numbers + sampling.numbers
-    if sampling.returns == "simple" and not sampling.continuous:
-        return None
-    method = model.quadratic_variation if sampling.continuous else model.squared_log_returns
-    values = method(sampling)
-    if values is None or set(map(type, numbers)) == {float}:
+    if type(values) is float and math.isfinite(values):
         return values
-    return values + np.zeros(common_shape(numbers))  # a parameter it ignores still broadcasts
+    return checks.finite_result(values, _INACCURATE.format(what))
 
 
-def _moment_sums(model: Model, sampling: Sampling, orders: Array) -> Array:
-    order = int(orders[0])
-    if order == 2 and (closed := _closed_form(model, sampling)) is not None:
-        return closed
-    if not sampling.continuous:
-        simple = sampling.returns == "simple"
-        return (model.simple_return_moments if simple else model.log_return_moments)(
-            sampling, order
-        )
-    if order > 2:  # continuous paths have no variation beyond the second
-        return np.zeros(len(orders))
-    log_return = model.log_return_moments(sampling, 1)
-    return log_return + (sampling.returns == "simple") * model.quadratic_variation(sampling) / 2
+def expected_sum(model: Model, statistic: Statistic, sampling: Sampling) -> Floats:
+    """`Model.expected_sum`, for any floats and arrays."""
+    if statistic.is_squares and (closed := model.closed_squares(sampling)) is not None:
+        # A parameter that the formula ignores still broadcasts.
+        shape = common_shape(model.numbers + sampling.numbers)
+        return accurate(closed + np.zeros(shape) if shape else closed, "swap")
+
+    def compute(model: Model, sampling: Sampling, order: Array) -> Array:
+        return model.expected_sum(statistic._replace(order=float(order[0])), sampling)
+
+    def keys(_: Model, sampling: Sampling, order: Array) -> list[Array]:
+        return [*sampling.counts, order]
+
+    return accurate(over_batch(compute, model, sampling, statistic.order, keys=keys), "swap")
 
 
-def mean_volatility(
-    model: Model, sampling: Sampling, scale: Floats, accrued: Floats = 0.0
-) -> Floats:
-    """E[sqrt(realized variance)]."""
-
-    def query(law: Law, which: Indices, scale: Array, accrued: Array) -> Array:
-        return np.sqrt(scale) * law.root_mean(which, accrued / scale)
-
-    return accurate(over_laws(model, sampling, query, scale, accrued), "volatility swap")
-
-
-def variance_payoff(
+def expectation(
+    payoff: Payoff,
     model: Model,
     sampling: Sampling,
-    scale: Floats,
-    strike: Floats,
+    argument: Floats,
     call: bool,
+    scale: Floats,
     accrued: Floats = 0.0,
 ) -> Floats:
-    """The expected payoff of a call or a put on realized variance."""
+    if payoff.statistic is None:
+        return _of_the_price(payoff, model, sampling.maturity, argument)
+    if not payoff.needs_law:
+        return accrued + scale * expected_sum(model, payoff.statistic_at(argument), sampling)
 
-    def query(law: Law, which: Indices, scale: Array, gap: Array) -> Array:
-        return scale * law.option(which, gap / scale, call)
+    def query(law: Law, which: Indices, x: Array, scale: Array, accrued: Array) -> Array:
+        match payoff.shape, payoff.root:
+            case Shape.SWAP, True:
+                return np.sqrt(scale) * law.root_mean(which, accrued / scale)
+            case Shape.OPTION, True:
+                root = np.sqrt(scale)
+                return root * law.root_option(which, x / root, accrued / scale, call)
+            case Shape.OPTION, False:
+                return scale * law.option(which, (x - accrued) / scale, call)
+            case ((Shape.AT_MOST | Shape.ABOVE), False):
+                return law.tail(which, (x - accrued) / scale, payoff.shape is Shape.ABOVE)
+            case Shape.POWER, False if not accrued.any():
+                log_moments = np.empty(len(which))
+                for rows in groups(x):
+                    log_moments[rows] = law.log_moment(which[rows], float(x[rows[0]]))
+                return np.exp(log_moments + x * np.log(scale))
+        raise model.undefined(payoff.name)
 
-    return accurate(over_laws(model, sampling, query, scale, strike - accrued), "option")
+    values = over_laws(query, model, payoff.statistic, sampling, argument, scale, accrued)
+    return accurate(values, _NOUNS.get(payoff.shape, "probability"))
 
 
-def volatility_payoff(
-    model: Model,
-    sampling: Sampling,
-    scale: Floats,
-    strike: Floats,
-    call: bool,
-    accrued: Floats = 0.0,
-) -> Floats:
-    """The expected payoff of a call or a put on the root of realized variance."""
+def _of_the_price(payoff: Payoff, model: Model, maturity: Floats, argument: Floats) -> Floats:
+    if payoff.shape is Shape.EXPONENTIAL:
+        return accurate(over_batch(_price_moment, model, maturity, argument), "price moment")
+    if payoff.shape is not Shape.POWER:
+        raise model.undefined(payoff.name)
 
-    def query(law: Law, which: Indices, scale: Array, strike: Array, accrued: Array) -> Array:
-        root = np.sqrt(scale)
-        return root * law.root_option(which, strike / root, accrued / scale, call)
+    def compute(model: Model, maturity: Array, order: Array) -> Array:
+        return model.log_price_moment(maturity, int(order[0]))
 
-    return accurate(over_laws(model, sampling, query, scale, strike, accrued), "option")
+    moments = over_batch(compute, model, maturity, argument, keys=lambda *items: [items[-1]])
+    return accurate(moments, "log-price moment")
+
+
+def _price_moment(model: Model, maturity: Array, power: Array) -> Array:
+    explosion = model.explosion_time(power, 0.0)
+    require(
+        maturity < explosion,
+        "maturity is {maturity} but the price moment of power {power} explodes at {explosion} "
+        "years: give a shorter maturity, or a power nearer 1",
+        ExplosionError,
+        maturity=maturity,
+        power=power,
+        explosion=explosion,
+    )
+    return np.exp(power * model.log_price + model.log_mgf(power, 0 * maturity, maturity).real)

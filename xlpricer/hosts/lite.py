@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from xlpricer.core.arrays import Array
+from xlpricer.hosts.excel.udf_factory import make_udf
 from xlpricer.hosts.excel.values import as_rows, explains, shown_code
-from xlpricer.hosts.udf_factory import make_udf
 from xlpricer.sheet import kinds, trade_kinds
 from xlpricer.sheet.catalogue import CATALOGUE
 from xlpricer.sheet.cells import Cell, Grid, as_grid, split_error

@@ -16,7 +16,7 @@ from xlpricer.inputs.serials import to_days
 from xlpricer.inputs.tables import as_grid
 from xlpricer.market.maturities import DAYS_PER_YEAR as DAYS_PER_YEAR
 from xlpricer.market.maturities import Maturities, maturity_and_quote, read_maturities
-from xlpricer.models.sampling import checked_years
+from xlpricer.models.sampling import YEARS
 
 _LAYOUT = "one rate, or two columns: years, tenors or dates, and zero rates"
 _FACTORS = "df|discount factors?|factors?"
@@ -117,4 +117,4 @@ def discount_factor(curve: Any, maturity: Floats, valuation_date: Any = None) ->
     today = checked_serials("valuation_date", valuation_date, optional=True)
     if zeros.is_dated:
         require(today > 0, "valuation_date is blank: give it, since curve is by date")
-    return zeros.discount(checked_years("maturity", maturity), today)
+    return zeros.discount(YEARS.checked("maturity", maturity), today)

@@ -4,7 +4,7 @@ A cell is judged only when a trade needs it, so that one bad price spoils only t
 """
 
 import os
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from xlpricer.inputs.prices import PriceSeries, read_dated_rows
 from xlpricer.inputs.serials import to_days, to_serials
 from xlpricer.inputs.tables import as_grid
 from xlpricer.market.calendars import Calendar
+from xlpricer.models.statistic import Statistic
 
 DISRUPTED = "disrupted"
 _LAYOUT = "dates in the first column and prices beside them"
@@ -26,11 +27,6 @@ _LISTED_NAMES = 8
 
 def is_disrupted(cell: Any) -> bool:
     return isinstance(cell, str) and checks.squeeze_word(cell) == DISRUPTED
-
-
-class Accrual(NamedTuple):
-    total: Array  # of return^order
-    fixed: Indices  # the position of the last undisrupted day
 
 
 class Series:
@@ -64,9 +60,9 @@ class Series:
         self._unusable = np.flatnonzero(unusable)
 
     def accrue(
-        self, first: Indices, last: Indices, ended: Array, order: Array, returns: str
-    ) -> Accrual:
-        """Sum return^order from each `first` day to its `last`, which is the end where `ended`."""
+        self, first: Indices, last: Indices, ended: Array, statistics: list[Statistic], returns: str
+    ) -> tuple[Array, Indices]:
+        """Each statistic from its `first` day to its `last`, and the last undisrupted day."""
         first, last = first - self._offset, last - self._offset
         self._require_complete(first, last, ended)
         low = first.min()
@@ -75,15 +71,12 @@ class Series:
         latest = np.arange(low, last.max() + 1) * ~self.disrupted[window]
         latest = np.maximum.accumulate(latest)
         prices = self.prices[latest]
-        changes = np.r_[np.diff(prices) / prices[:-1], 0.0]
-        moves = np.log1p(changes) if returns == "log" else changes
-        total = np.empty(len(first))
-        for power in np.unique(order):
-            # Differences of a running sum would let one spike drown every later trade's moments.
-            powers, rows = moves**power, np.flatnonzero(order == power)
-            spans = zip((first[rows] - low).tolist(), (last[rows] - low).tolist(), strict=True)
-            total[rows] = [powers[begin:end].sum() for begin, end in spans]
-        return Accrual(total, latest[last - low] + self._offset)
+        spans = zip((first - low).tolist(), (last - low + 1).tolist(), statistics, strict=True)
+        # Differences of a running sum would let one spike drown every later trade's moments.
+        total = np.array(
+            [each.accumulate(prices[begin:end], returns) for begin, end, each in spans]
+        )
+        return total, latest[last - low] + self._offset
 
     def idle_days(self, first: int, last: int) -> int:
         """How many days after `first`, up to `last`, are disrupted or repeat the price before."""

@@ -13,7 +13,7 @@ from xlpricer.core.errors import InputError, WrongKindError, require
 from xlpricer.core.units import POINTS
 from xlpricer.market.chains import Chain, checked_chain
 from xlpricer.market.wings import missing_wing
-from xlpricer.models.sampling import SHORTEST_MATURITY, checked_years
+from xlpricer.models.sampling import SHORTEST_MATURITY, YEARS
 
 METHODS = ("cboe", "demeterfi")
 _LARGEST_OMISSION = 0.05  # of the variance
@@ -83,7 +83,7 @@ def implied_forward(chain: Any, maturity: Floats, rate: Floats) -> Floats:
 
 
 def _checked_market(maturity: Any, rate: Any, forward: Any) -> tuple[Floats, Floats, Floats]:
-    maturity = checked_years("maturity", maturity)
+    maturity = YEARS.checked("maturity", maturity)
     require(
         maturity >= SHORTEST_MATURITY,
         "maturity is {maturity}: give the years until the options expire, such as 0.25",

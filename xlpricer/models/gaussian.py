@@ -1,15 +1,23 @@
-"""What models with normal log returns share."""
+"""What the spot and its futures share under Schwartz's dynamics: log returns are normal."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.core.errors import require
-from xlpricer.models.base import Model
+from xlpricer.core.errors import InputError, require
+from xlpricer.models.dynamics import NUMERICAL_NOISE
+from xlpricer.models.no_jumps import NoJumps, NoJumpsScheme
+from xlpricer.models.parameter import MAX_VOLATILITY, RATE, Parameter, Role, volatility
 from xlpricer.models.sampling import Sampling
+from xlpricer.models.scheme import Scheme
+from xlpricer.models.statistic import SQUARES
 from xlpricer.numerics.chisq_sum import ChiSquareSum
 from xlpricer.numerics.discrete.bromwich import Transform
 from xlpricer.numerics.discrete.independent import IndependentTransform
@@ -20,23 +28,27 @@ from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import expm1_moment
 from xlpricer.numerics.sums import sum_rule
 
-SMALLEST_SIGMA = 1e-8
 # A gap in log price this wide, closed this fast, is a price typed in place of its logarithm.
 _ABSURD_GAP, _ABSURD_DRIFT = 25.0, 15.0
 
+MU = Parameter("Long-run level of the log price.")
+SIGMA = replace(
+    volatility("Volatility: 0.2 for 20%.", Role.VEGA | Role.VOLATILITY_LEVEL),
+    bounds=(1e-8, MAX_VOLATILITY),
+    too_low="give a volatility above zero, such as 0.2",
+)
+DISCOUNT_RATE = replace(RATE, help="Interest rate, continuously compounded. It only discounts.")
+RISK_PREMIUM = Parameter("Prices use the mean mu - risk_premium.")
 
-class GaussianModel(Model):
-    """Schwartz's one-factor dynamics, seen through the spot or through a futures contract."""
 
+class GaussianModel(NoJumps):
+    kappa: Floats
     mu: Floats
+    sigma: Floats
     risk_premium: Floats
 
-    def _check(self) -> None:
-        require(
-            self.sigma >= SMALLEST_SIGMA,
-            "sigma is {sigma}: give a volatility above zero, such as 0.2",
-            sigma=self.sigma,
-        )
+    def __post_init__(self) -> None:
+        super().__post_init__()
         gap = abs(self.mu - log(self.spot))
         require(
             (gap < _ABSURD_GAP) | (self.kappa * gap < _ABSURD_DRIFT),
@@ -57,54 +69,92 @@ class GaussianModel(Model):
         return self.kappa * (self.mu - self.risk_premium - log(self.spot)) - self.sigma**2 / 2
 
     @abstractmethod
-    def log_price_law(self, time: Floats) -> tuple[Floats, Floats]:
-        """The mean and variance of the log price."""
-
-    @abstractmethod
-    def return_law(self, sampling: Sampling, index: Floats) -> tuple[Floats, Floats]:
+    def return_law(self, run: Sampling, index: Floats) -> tuple[Floats, Floats]:
         """The mean and variance of a log return. The first has index 0."""
 
-    def price_moment(self, maturity: Array, power: Array) -> Array:
-        mean, variance = self.log_price_law(maturity)
-        return np.exp(power * mean + power**2 * variance / 2)
+    def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
+        mean, variance = self.return_law(Sampling(length, 1.0, start), 0.0)
+        return u * mean + u**2 * variance / 2
+
+    def explosion_time(self, power: Array, start: Floats) -> Array:
+        return np.full(len(power), np.inf)
 
     def log_price_moment(self, maturity: Array, order: int) -> Array:
-        return normal_moment(*self.log_price_law(maturity), order)
+        mean, variance = self.return_law(Sampling(maturity, 1.0), 0.0)
+        return normal_moment(self.log_price + mean, variance, order)
 
-    def return_variance(self, sampling: Sampling) -> Floats:
-        mean, variance = self.return_law(sampling, 0.0)
-        if sampling.returns == "log":
-            return variance
-        return exp(2 * mean + variance) * np.expm1(variance)
+    def return_variance(self, run: Sampling) -> Floats:
+        mean, variance = self.return_law(run, 0.0)
+        return variance if run.returns == "log" else exp(2 * mean + variance) * np.expm1(variance)
 
-    def _return_laws(self, sampling: Sampling) -> tuple[Array, Array, Array]:
+    def _return_laws(self, run: Sampling) -> tuple[Array, Array, Array]:
         """Means and variances, a row per element, and how many returns each column stands for."""
-        index, counts = sum_rule(int(sampling.periods[0]))
+        index, counts = sum_rule(int(run.periods[0]))
         column = np.s_[:, None]
-        means, variances = self.take(column).return_law(sampling.take(column), index)
+        means, variances = self.take(column).return_law(run.take(column), index)
         return means, np.broadcast_to(variances, means.shape), counts
 
-    def log_return_moments(self, sampling: Sampling, order: int) -> Array:
-        means, variances, counts = self._return_laws(sampling)
+    def log_return_moments(self, run: Sampling, order: int) -> Array:
+        means, variances, counts = self._return_laws(run)
         return normal_moment(means, variances, order) @ counts
 
-    def simple_return_moments(self, sampling: Sampling, order: int) -> Array:
-        means, variances, counts = self._return_laws(sampling)
+    def simple_moments(self, run: Sampling, order: int) -> Array:
+        means, variances, counts = self._return_laws(run)
         return expm1_moment(means, variances, order) @ counts
 
-    def variance_law(self, sampling: Sampling) -> Law:
-        """The law if the returns are independent."""
+    def independent_law(self, sampling: Sampling) -> Law:
+        """`variance_law`, if the returns are independent."""
         if sampling.continuous:
             return PointLaw(self.quadratic_variation(sampling))
-        means, variances, counts = self._return_laws(sampling)
+        by_run = zip(*map(self._return_laws, sampling.runs()), strict=True)
+        means, variances, counts = (np.concatenate(parts, axis=-1) for parts in by_run)
         if sampling.returns == "log":
             return ChiSquareSum(variances, counts, counts * means**2)
-        return self._simple_law(
-            sampling, partial(IndependentTransform, means[0], variances[0], counts)
-        )
+        transform_at = partial(IndependentTransform, means[0], variances[0], counts)
+        return self._simple_law(sampling, transform_at)
 
     def _simple_law(
         self, sampling: Sampling, transform_at: Callable[[Resolution], Transform]
     ) -> Law:
-        mean = self.simple_return_moments(sampling, 2)[0]
+        mean = self.expected_sum(SQUARES, sampling)[0]
         return RefinedLaw(transform_at, mean, int(sampling.periods[0]))
+
+    def law_keys(self, sampling: Sampling) -> list[Array]:
+        return super().law_keys(sampling) if self.law_noise(sampling) else sampling.counts
+
+    def law_noise(self, sampling: Sampling) -> float:
+        return NUMERICAL_NOISE if sampling.returns == "simple" and not sampling.continuous else 0.0
+
+    def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
+        if name == "euler":
+            raise InputError(
+                'scheme is "euler": that is for SchobelZhu and Heston, '
+                f"so leave it out for {type(self).__name__}, whose steps are exact"
+            )
+        return super().scheme(run, name, substeps)
+
+
+class IndependentReturns(NoJumpsScheme[GaussianModel]):
+    """A futures contract, or the spot under the approximate laws of Bunchak et al."""
+
+    COST = 1
+    KEEPS_MEANS = True
+
+    def longest_step(self) -> float:
+        return math.inf
+
+    def first_state(self, random: Generator, paths: int) -> Array:
+        return np.zeros(paths)
+
+    def shock_laws(self) -> tuple[Array, Array]:
+        means, variances = self.model.return_law(self.run, np.arange(float(self.periods)))
+        return means, variances + np.zeros(self.periods)
+
+    def log_returns(self, random: Generator, state: Array) -> Iterator[tuple[Array, Floats]]:
+        for mean, variance in zip(*self.shock_laws(), strict=True):
+            shock = random.standard_normal(len(state))
+            shock *= math.sqrt(variance)
+            yield mean + shock, self.mean_variation() if self.run.continuous else shock * shock
+
+    def mean_variation(self) -> float:
+        return super().mean_variation() if self.run.continuous else self.shock_laws()[1].sum()

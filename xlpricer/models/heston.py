@@ -1,46 +1,100 @@
 """Heston's model: the variance follows dv = kappa (theta - v) dt + sigma sqrt(v) dZ."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated
 
 import numpy as np
+from numpy.random import Generator
 
-from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.core.errors import require
+from xlpricer.models.base import register
+from xlpricer.models.parameter import DIVIDEND, KAPPA, RATE, RHO, SPOT, Role, volatility
 from xlpricer.models.reversion import integral, integral_of_square, reverted_time
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.stochastic_volatility import StochasticVolatility
+from xlpricer.models.volatility_schemes import ConditionalScheme, Euler
 from xlpricer.numerics import riccati
+from xlpricer.numerics.bridge import mode_sums
 from xlpricer.numerics.elementary import decay3, exp, log1p_shortfall
 
 MAX_VARIANCE = 4.0  # 200% volatility; anything above is taken for a percentage or for points
+THETA = replace(
+    volatility("Long-run variance.", Role.VOLATILITY_LEVEL, scale=0.01),
+    bounds=(0.0, MAX_VARIANCE),
+    excluded=(MAX_VARIANCE,),
+    too_high="give a variance as a decimal, such as 0.04 for 20% volatility",
+    volatility_power=2,
+)
+VAR0 = replace(THETA, help="Today's variance: 0.04 for 20% volatility.", fit_scale=0.1)
 
 
+class PoissonGamma(ConditionalScheme):
+    """The variance is a Poisson mixture of gammas, whether or not Feller's condition holds.
+
+    Its integral is a gamma with the exact mean and variance given both ends and the Poisson count:
+    the conditioning of Choi and Kwok (2023), on the expansion of Glasserman and Kim (2011).
+    """
+
+    COST = 10
+
+    @cached_property
+    def _shape(self) -> float:
+        return 2 * self.model.kappa * self.model.theta / self.model.sigma**2
+
+    @cached_property
+    def _loadings(self) -> tuple[float, float, float, float]:
+        """Of the integral's mean, then its variance, on the sum of the ends and on the count."""
+        step, a = self.step, self.model.kappa * self.step / 2
+        first, second, third = mode_sums(a)
+        unit = (self.model.sigma * step) ** 2 / 2
+        return (
+            2 * step * (first - a * a * second),
+            unit * first,
+            4 * step * unit * (second - a * a * third),
+            unit**2 * second,
+        )
+
+    def _draw(self, random: Generator, state: Array, time: float) -> tuple[Array, Array]:
+        kappa = self.model.kappa
+        scale = self.model.sigma**2 * reverted_time(kappa, time) / 2
+        count = random.poisson(state * (math.exp(-kappa * time) / scale))
+        return scale * random.standard_gamma(self._shape + count), count
+
+    def state_after(self, random: Generator, state: Array, time: float) -> Array:
+        return self._draw(random, state, time)[0]
+
+    def advance(self, random: Generator, state: Array) -> tuple[Array, Array, Array]:
+        following, count = self._draw(random, state, self.step)
+        ends, modes = state + following, self._shape + 2 * count
+        mean_by_ends, mean_by_modes, spread_by_ends, spread_by_modes = self._loadings
+        mean = mean_by_ends * ends + mean_by_modes * modes
+        # The tiny terms leave a variance that was absorbed at zero there, in place of 0 / 0.
+        scale = (spread_by_ends * ends + spread_by_modes * modes) / (mean + 1e-300) + 1e-300
+        integral = scale * random.standard_gamma(mean / scale)
+        pulled = self.model.kappa * (integral - self.model.theta * self.step)
+        return following, integral, following - state + pulled
+
+
+@register
 @dataclass(frozen=True)
 class Heston(StochasticVolatility):
     """`var0` and `theta` are variances: 0.04 is 20% volatility. Feller's condition may fail."""
 
-    var0: Floats
-    kappa: Floats
-    theta: Floats
-    sigma: Floats
-    rho: Floats
-    rate: Floats = 0.0
-    dividend: Floats = 0.0
-    spot: Floats = 1.0
+    var0: Annotated[Floats, VAR0]
+    kappa: Annotated[Floats, KAPPA]
+    theta: Annotated[Floats, THETA]
+    sigma: Annotated[Floats, volatility("Volatility of the variance.", Role.VEGA)]
+    rho: Annotated[Floats, RHO]
+    rate: Annotated[Floats, RATE] = 0.0
+    dividend: Annotated[Floats, DIVIDEND] = 0.0
+    spot: Annotated[Floats, SPOT] = 1.0
 
+    SUMMARY = "Heston's stochastic volatility model. The Feller condition need not hold."
+    EXAMPLE = (0.04, 2, 0.04, 0.3, -0.7)
+    SCHEMES = {"accurate": PoissonGamma, "euler": Euler}
     STATE_POWER = 1
-    BOUNDS = StochasticVolatility.BOUNDS | dict.fromkeys(("var0", "theta"), (0.0, MAX_VARIANCE))
-
-    def _check(self) -> None:
-        super()._check()
-        checks.non_negative("var0", self.var0)
-        for name, value in (("var0", self.var0), ("theta", self.theta)):
-            require(
-                value < MAX_VARIANCE,
-                name + " is {value}: give a variance as a decimal, such as 0.04 for 20% volatility",
-                value=value,
-            )
 
     @property
     def initial_state(self) -> Floats:
@@ -56,13 +110,12 @@ class Heston(StochasticVolatility):
         return -4 * variance, variance / 100  # even in the logarithm of (state + 4 variance)
 
     def state_moments(self, time: Floats) -> tuple[Floats, Floats]:
-        """The mean and variance of the variance."""
         span = reverted_time(self.kappa, time)
         kept, gained = self.var0 * exp(-self.kappa * time), self.theta * self.kappa * span
         return kept + gained, self.sigma**2 * span * (kept + gained / 2)
 
-    def log_transform(self, pull: Array, source: Array, time: Array, start: Array) -> Array:
-        solution = riccati.solve(self.sigma**2, pull, source, time)
+    def log_transform(self, speed: Array, loading: Array, length: Array, start: Array) -> Array:
+        solution = riccati.solve(self.sigma**2, speed, loading, length)
         span = reverted_time(self.kappa, start)
         # The variance at the start is a scaled noncentral chi-square.
         spread = -solution.value * self.sigma**2 * span / 2
@@ -75,22 +128,23 @@ class Heston(StochasticVolatility):
         variance = self.state_moments(sampling.start)[0]
         return variance * reverted_time(kappa, time) + kappa * self.theta * integral(kappa, time)
 
-    def squared_log_returns(self, sampling: Sampling) -> Floats:
+    def squared_log_returns(self, run: Sampling) -> Floats:
         """Each E[return^2] is quadratic in the variance v at the start of its period."""
         kappa, theta, sigma = self.kappa, self.theta, self.sigma
-        time, count = sampling.maturity, sampling.periods
+        time, count = run.maturity, run.periods
         step = time / count
         span, half_span = reverted_time(kappa, step), reverted_time(2 * kappa, step)
-        area, square_area = integral(kappa, step), integral_of_square(kappa, step)
+        area, cubic = integral(kappa, step), 4 * step**3 * decay3(2 * kappa * step)
+        square_area = cubic - 2 * step**3 * decay3(kappa * step)
 
         # A return is drift - I / 2 + M, where I integrates the variance and M is a martingale.
-        # Given v: E[I] = span v + fed, Var[I] / sigma^2 and Cov[I, M] / (rho sigma) are as below.
-        fed = kappa * theta * area
-        mean_at_zero = (self.rate - self.dividend) * step - fed / 2
-        spread_slope = 8 * step**3 * decay3(2 * kappa * step) - 2 * step * area
+        # Given v, E[I] is span v + from_theta. Var[I] and Cov[I, M] are linear in v too.
+        from_theta = kappa * theta * area
+        mean_at_zero = (self.rate - self.dividend) * step - from_theta / 2
+        spread_slope = 2 * (cubic - step * area)
         cross_slope = step * span - area
         leverage = self.rho * sigma
-        constant = mean_at_zero**2 + fed
+        constant = mean_at_zero**2 + from_theta
         constant = constant + theta * (
             sigma**2 / 4 * (square_area - spread_slope) - leverage * (area - cross_slope)
         )
@@ -101,10 +155,10 @@ class Heston(StochasticVolatility):
         squares = (
             integral_of_square(kappa, time) - count * square_area - span**2 * spans
         ) / half_span
-        first, first_variance = self.state_moments(sampling.start)
-        pull = kappa * (theta - first)
-        means = count * first + pull * spans
-        second = count * first**2 + first * (2 * pull + sigma**2) * spans
-        second = second + (pull**2 + sigma**2 * kappa * (theta / 2 - first)) * squares
+        first, first_variance = self.state_moments(run.start)
+        drift = kappa * (theta - first)
+        means = count * first + drift * spans
+        second = count * first**2 + first * (2 * drift + sigma**2) * spans
+        second = second + (drift**2 + sigma**2 * kappa * (theta / 2 - first)) * squares
         second = second + first_variance * reverted_time(2 * kappa, time) / half_span
         return count * constant + slope * means + span**2 / 4 * second

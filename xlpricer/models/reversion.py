@@ -26,6 +26,5 @@ def integral_of_square(kappa: Floats, time: Floats) -> Floats:
 
 def sum_over_steps(kappa: Floats, step: Floats, count: Floats) -> Floats:
     """b(0) + b(step) + ... for `count` terms, from splitting `integral` at the steps."""
-    return (integral(kappa, count * step) - count * integral(kappa, step)) / reverted_time(
-        kappa, step
-    )
+    within = integral(kappa, count * step) - count * integral(kappa, step)
+    return within / reverted_time(kappa, step)

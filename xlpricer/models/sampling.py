@@ -1,5 +1,6 @@
 """When and how returns are observed: the part of a contract that a model needs to know."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from xlpricer.core import checks
@@ -7,18 +8,26 @@ from xlpricer.core.arrays import Floats
 from xlpricer.core.batches import common_shape
 from xlpricer.core.errors import LimitError, WrongKindError, require, show
 from xlpricer.core.limits import MAX_MATURITY, MAX_PERIODS
+from xlpricer.models.parameter import Parameter
 
 RETURNS = ("log", "simple")
 LAWS = ("exact", "independent", "constant")
 CONTINUOUS = "continuous"
 SHORTEST_MATURITY = 1e-8
 SHORTEST_STEP = 1e-10  # below it, odd moments of simple returns lose their ninth digit
+YEARS = Parameter(
+    "A time from now, in years.",
+    bounds=(0.0, MAX_MATURITY),
+    too_low="give a time ahead in years, such as 0.5",
+    too_high="give years, such as 0.5, not days or a date (at most {high})",
+)
 
 
 class Sampling(NamedTuple):
-    """`periods` equal steps over `maturity` years, beginning `start` years from now.
+    """`periods` returns over `maturity` years, beginning `start` years from now.
 
-    When `continuous` is set, `periods` is 1 and has no meaning.
+    Unequal steps are runs of equal ones. `leading` has the length and the periods of each run but
+    the last, which takes the rest. When `continuous` is set, `periods` is 1 and has no meaning.
     """
 
     maturity: Floats
@@ -27,44 +36,45 @@ class Sampling(NamedTuple):
     returns: str = "log"
     law: str = "exact"
     continuous: bool = False
+    leading: tuple[Floats, ...] = ()
 
     @property
     def step(self) -> Floats:
+        if self.leading:
+            raise TypeError("these steps are unequal, so take their runs one by one")
         return self.maturity / self.periods
 
-    @property
-    def numbers(self) -> tuple[Floats, Floats, Floats]:
-        return self.maturity, self.periods, self.start
+    def runs(self) -> list["Sampling"]:
+        if not self.leading:
+            return [self]
+        maturity, periods, start, found = self.maturity, self.periods, self.start, []
+        for length, count in zip(self.leading[::2], self.leading[1::2], strict=True):
+            found.append(self.with_numbers((length, count, start)))
+            maturity, periods, start = maturity - length, periods - count, start + length
+        return [*found, self.with_numbers((maturity, periods, start))]
 
-    def with_numbers(self, maturity: Floats, periods: Floats, start: Floats) -> "Sampling":
-        return Sampling(maturity, periods, start, self.returns, self.law, self.continuous)
+    @property
+    def counts(self) -> list[Floats]:
+        return [self.periods, *self.leading[1::2]]
+
+    @property
+    def numbers(self) -> tuple[Floats, ...]:
+        return self.maturity, self.periods, self.start, *self.leading
+
+    def with_numbers(self, numbers: Sequence[Floats]) -> "Sampling":
+        maturity, periods, start, *leading = numbers
+        words = self.returns, self.law, self.continuous
+        return Sampling(maturity, periods, start, *words, tuple(leading))
 
     def take(self, index: Any) -> "Sampling":
         """Index every vector, as `Model.take` does."""
-        return self.with_numbers(self.maturity[index], self.periods[index], self.start[index])
-
-
-def checked_years(name: str, value: Any) -> Floats:
-    """A time from now, which may be zero."""
-    years = checks.non_negative(name, value, "give a time ahead in years, such as 0.5")
-    require(
-        years <= MAX_MATURITY,
-        name + " is {years}: give years, such as 0.5, not days or a date (at most {most})",
-        years=years,
-        most=MAX_MATURITY,
-    )
-    return years
+        return self.with_numbers([vector[index] for vector in self.numbers])
 
 
 def checked_sampling(
-    maturity: Any, periods: Any, returns: Any = "log", law: Any = "exact", start: Any = 0.0
+    maturity: Any, periods: Any, returns: Any = "log", law: Any = "exact"
 ) -> Sampling:
-    maturity = checked_years("maturity", maturity)
-    require(
-        maturity >= SHORTEST_MATURITY,
-        "maturity is {maturity}: give the life of the contract in years, such as 0.5",
-        maturity=maturity,
-    )
+    maturity = YEARS.checked("maturity", maturity)
     continuous = isinstance(periods, str)
     if continuous and checks.squeeze_word(periods) != CONTINUOUS:
         raise WrongKindError(
@@ -72,21 +82,14 @@ def checked_sampling(
         )
     periods = 1.0 if continuous else _checked_periods(periods)
     common_shape((maturity, periods))
-    require(
-        maturity >= SHORTEST_STEP * periods,
-        "periods is {periods} in a maturity of {maturity} years, under 0.003 seconds each: "
-        'give fewer, or "continuous"',
-        periods=periods,
-        maturity=maturity,
-    )
-    return Sampling(
-        maturity,
-        periods,
-        checked_years("start", start),
-        checks.keyword("returns", returns, RETURNS),
-        checks.keyword("law", law, LAWS),
-        continuous,
-    )
+    if ((maturity >= SHORTEST_MATURITY) & (maturity >= SHORTEST_STEP * periods)) is not True:
+        message = "maturity is {years}: give the life of the contract in years, such as 0.5"
+        require(maturity >= SHORTEST_MATURITY, message, years=maturity)
+        message = "periods is {count} in a maturity of {years} years, under 0.003 seconds each: "
+        cure = 'give fewer, or "continuous"'
+        require(maturity >= SHORTEST_STEP * periods, message + cure, count=periods, years=maturity)
+    returns, law = checks.keyword("returns", returns, RETURNS), checks.keyword("law", law, LAWS)
+    return Sampling(maturity, periods, 0.0, returns, law, continuous)
 
 
 def _checked_periods(value: Any) -> Floats:
@@ -96,20 +99,10 @@ def _checked_periods(value: Any) -> Floats:
     is_whole = abs(periods - count) <= 1e-12 * count
     if (is_whole & (count >= 1) & (count <= MAX_PERIODS)) is not True:
         found = "periods is {periods}: give "
-        require(
-            (periods <= 0) | (periods >= 1) | is_whole,
-            found + "the number of returns, such as 252, not the time step",
-            periods=periods,
-        )
-        require(
-            is_whole & (count >= 1),
-            found + "a whole number of returns, such as 252",
-            periods=periods,
-        )
-        require(
-            count <= MAX_PERIODS,
-            found + f'at most {MAX_PERIODS:,}, or "continuous"',
-            LimitError,
-            periods=periods,
-        )
+        cure = "the number of returns, such as 252, not the time step"
+        require((periods <= 0) | (periods >= 1) | is_whole, found + cure, periods=periods)
+        cure = "a whole number of returns, such as 252"
+        require(is_whole & (count >= 1), found + cure, periods=periods)
+        cure = f'at most {MAX_PERIODS:,}, or "continuous"'
+        require(count <= MAX_PERIODS, found + cure, LimitError, periods=periods)
     return count

@@ -1,40 +1,92 @@
 """Schobel and Zhu's model (Zhang 2014): volatility has dv = kappa (theta - v) dt + sigma dZ."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated
 
 import numpy as np
+from numpy.random import Generator
 
-from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.models.base import MAX_VOLATILITY
+from xlpricer.models.base import register
+from xlpricer.models.parameter import DIVIDEND, KAPPA, RATE, RHO, SPOT, Role, volatility
 from xlpricer.models.reversion import integral, integral_of_square, reverted_time
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.stochastic_volatility import StochasticVolatility
+from xlpricer.models.volatility_schemes import ConditionalScheme, Euler
 from xlpricer.numerics import riccati
+from xlpricer.numerics.bridge import mode_sums
 from xlpricer.numerics.elementary import exp, log1p
 
 
+class GaussianBridge(ConditionalScheme):
+    """Between its ends the volatility is their bridge's mean plus one random sine.
+
+    The sine gives the integral of the volatility its exact law. The finer modes add their mean to
+    the integrated variance.
+    """
+
+    COST = 4
+
+    @cached_property
+    def _loadings(self) -> tuple[float, ...]:
+        """Step averages of the products of 1, the sine, and the even and odd mean paths."""
+        a = self.model.kappa * self.step
+        whole, half = mode_sums(a), mode_sums(a / 2)
+        odd_modes = [whole[n] - half[n] / 4 ** (n + 1) for n in (0, 1)]
+        even = 4 * odd_modes[0]  # tanh(a / 2) / a, as the even path is 1 / 2 at both ends
+        even_squared = 2 * (odd_modes[0] - a * a * odd_modes[1])
+        odd_squared = (half[0] - a * a / 4 * half[1]) / 2
+        even_sine = math.pi / (a * a + math.pi**2)
+        # The variance of the bridge's integral is 8 sigma^2 step^3 times this sum of odd modes.
+        area = (1 / 8 - odd_modes[0]) / a**2 if a > 1e-3 else 1 / 96 - a * a / 960
+        noise = self.model.sigma**2 * self.step
+        amplitude = math.pi * math.sqrt(2 * noise * area)
+        rest = noise * whole[0] - amplitude**2 / 2
+        return even, even_squared, odd_squared, even_sine, amplitude, rest
+
+    def state_after(self, random: Generator, state: Array, time: float) -> Array:
+        kappa, theta = self.model.kappa, self.model.theta
+        following = random.standard_normal(len(state))
+        following *= self.model.sigma * math.sqrt(reverted_time(2 * kappa, time))
+        following += math.exp(-kappa * time) * state - theta * math.expm1(-kappa * time)
+        return following
+
+    def advance(self, random: Generator, state: Array) -> tuple[Array, Array, Array]:
+        even, even_squared, odd_squared, even_sine, amplitude, rest = self._loadings
+        kappa, theta, step = self.model.kappa, self.model.theta, self.step
+        following = self.state_after(random, state, step)
+        sine = amplitude * random.standard_normal(len(state))
+        ends, move = state + following, following - state
+        gaps = ends - 2 * theta
+        # Averages over the step of theta * (volatility - theta), and of (volatility - theta)^2.
+        cross = theta * even * gaps + 2 * theta / math.pi * sine
+        square = gaps * (even_squared * gaps + 2 * even_sine * sine)
+        square += 0.5 * sine * sine + odd_squared * move * move + rest
+        square += cross
+        driven = 0.5 * ends * move + kappa * step * square - self.model.sigma**2 * step / 2
+        return following, step * np.maximum(square + cross + theta**2, 0), driven
+
+
+@register
 @dataclass(frozen=True)
 class SchobelZhu(StochasticVolatility):
     """Gaussian volatility. `vol0` and `theta` are volatilities: 0.2 is 20%."""
 
-    vol0: Floats
-    kappa: Floats
-    theta: Floats
-    sigma: Floats
-    rho: Floats
-    rate: Floats = 0.0
-    dividend: Floats = 0.0
-    spot: Floats = 1.0
+    vol0: Annotated[Floats, volatility("Today's volatility: 0.2 for 20%.", Role.VOLATILITY_LEVEL)]
+    kappa: Annotated[Floats, KAPPA]
+    theta: Annotated[Floats, volatility("Long-run volatility.", Role.VOLATILITY_LEVEL, scale=0.01)]
+    sigma: Annotated[Floats, volatility("Volatility of the volatility.", Role.VEGA)]
+    rho: Annotated[Floats, RHO]
+    rate: Annotated[Floats, RATE] = 0.0
+    dividend: Annotated[Floats, DIVIDEND] = 0.0
+    spot: Annotated[Floats, SPOT] = 1.0
 
+    SUMMARY = "The Schobel-Zhu model, which is Zhang's mean-reverting Gaussian volatility."
+    EXAMPLE = (0.2, 4, 0.2, 0.1, -0.64, 0.0953)
+    SCHEMES = {"accurate": GaussianBridge, "euler": Euler}
     STATE_POWER = 2
-    BOUNDS = StochasticVolatility.BOUNDS | dict.fromkeys(("vol0", "theta"), (0.0, MAX_VOLATILITY))
-
-    def _check(self) -> None:
-        super()._check()
-        checks.non_negative("vol0", self.vol0)
-        checks.decimal_below("vol0", self.vol0, MAX_VOLATILITY)
-        checks.decimal_below("theta", self.theta, MAX_VOLATILITY)
 
     @property
     def initial_state(self) -> Floats:
@@ -54,10 +106,10 @@ class SchobelZhu(StochasticVolatility):
         mean = self.vol0 * exp(-self.kappa * time) + gained
         return mean, self.sigma**2 * reverted_time(2 * self.kappa, time)
 
-    def log_transform(self, pull: Array, source: Array, time: Array, start: Array) -> Array:
+    def log_transform(self, speed: Array, loading: Array, length: Array, start: Array) -> Array:
         """Zhang's C, D and E, solving his (A.3) to (A.5), averaged as in his (2.16)."""
-        solution = riccati.solve(4 * self.sigma**2, 2 * pull, source, time)
-        linear, constant = riccati.mean_terms(solution, 2 * pull, source, time)
+        solution = riccati.solve(4 * self.sigma**2, 2 * speed, loading, length)
+        linear, constant = riccati.mean_terms(solution, 2 * speed, loading, length)
         drift = self.kappa * self.theta
         c = self.sigma**2 * solution.integral + drift**2 * constant
         d, e = drift * linear, solution.value

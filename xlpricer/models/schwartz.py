@@ -1,139 +1,176 @@
 """Schwartz's one-factor model: dS = kappa (mu - risk_premium - ln S) S dt + sigma S dW."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Annotated, Any
 
 import numpy as np
+from numpy.random import Generator
 
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.models.gaussian import GaussianModel
+from xlpricer.models import gaussian
+from xlpricer.models.base import register
+from xlpricer.models.gaussian import GaussianModel, IndependentReturns
+from xlpricer.models.parameter import KAPPA, SPOT
 from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling
+from xlpricer.models.scheme import Scheme
+from xlpricer.models.schwartz_future import SchwartzFuture
 from xlpricer.numerics.ar1_squares import Ar1Squares
 from xlpricer.numerics.chisq_sum import ChiSquareSum
-from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion, survey_times
+from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion, Period, survey_times
 from xlpricer.numerics.discrete.operator import OperatorTransform
-from xlpricer.numerics.elementary import exp, log
+from xlpricer.numerics.elementary import exp, expm1
 from xlpricer.numerics.law import Law
 
 
+class RevertingReturns(IndependentReturns):
+    """Exact Ornstein-Uhlenbeck steps. The state is the drift, which is finite at any kappa."""
+
+    model: "Schwartz"
+
+    def first_state(self, random: Generator, paths: int) -> Array:
+        kappa, start = self.model.kappa, self.run.start
+        drift = np.full(paths, self.model.initial_drift * math.exp(-kappa * start))
+        if start:
+            drift -= kappa * random.normal(0, self.model.log_price_variance(start) ** 0.5, paths)
+        return drift
+
+    def shock_laws(self) -> tuple[Array, Array]:
+        noise = self.model.log_price_variance(self.step)
+        return np.zeros(self.periods), np.full(self.periods, noise)
+
+    def log_returns(self, random: Generator, state: Array) -> Iterator[tuple[Array, Floats]]:
+        span = reverted_time(self.model.kappa, self.step)
+        expected = state * span
+        for log_return, variation in super().log_returns(random, state):
+            log_return += expected
+            expected -= self.model.kappa * span * log_return
+            yield log_return, variation
+        state[:] = expected / span
+
+
+@register
 @dataclass(frozen=True)
 class Schwartz(GaussianModel):
     """A commodity whose log price reverts to a mean. `rate` only discounts."""
 
-    spot: Floats
-    kappa: Floats
-    mu: Floats
-    sigma: Floats
-    rate: Floats = 0.0
-    risk_premium: Floats = 0.0
+    spot: Annotated[Floats, SPOT]
+    kappa: Annotated[Floats, KAPPA]
+    mu: Annotated[Floats, gaussian.MU]
+    sigma: Annotated[Floats, gaussian.SIGMA]
+    rate: Annotated[Floats, gaussian.DISCOUNT_RATE] = 0.0
+    risk_premium: Annotated[Floats, gaussian.RISK_PREMIUM] = 0.0
 
+    SUMMARY = "Schwartz's one-factor commodity model, in which the log price reverts to a mean."
+    EXAMPLE = (2, 3, 1, 0.05)
     LAWS = LAWS
+    SCHEMES = {"accurate": RevertingReturns}
 
     def log_price_variance(self, time: Floats) -> Floats:
         return self.sigma**2 * reverted_time(2 * self.kappa, time)
 
-    def log_price_law(self, time: Floats) -> tuple[Floats, Floats]:
-        mean = log(self.spot) + self.initial_drift * reverted_time(self.kappa, time)
-        return mean, self.log_price_variance(time)
-
-    def return_law(self, sampling: Sampling, index: Floats) -> tuple[Floats, Floats]:
-        """Bunchak et al. (7) and (8). Under the constant law every variance is the last one."""
-        step, start = sampling.step, sampling.start
+    def return_law(self, run: Sampling, index: Floats) -> tuple[Floats, Floats]:
+        """Bunchak et al. (7) and (8). Under the constant law every variance is the run's last."""
+        step, start = run.step, run.start
         span = reverted_time(self.kappa, step)
         mean = self.initial_drift * span * exp(-self.kappa * (start + step * index))
-        if sampling.law == "constant":
-            index = sampling.periods - 1
+        if run.law == "constant":
+            index = run.periods - 1
         carried = (self.kappa * span) ** 2 * self.log_price_variance(start + step * index)
         return mean, self.log_price_variance(step) + carried
 
     def quadratic_variation(self, sampling: Sampling) -> Floats:
         return self.sigma**2 * sampling.maturity
 
-    def _squared_means_and_first_variance(self, sampling: Sampling) -> tuple[Floats, Floats]:
+    def squared_means_and_first_variance(self, run: Sampling) -> tuple[Floats, Floats]:
         """The means fall geometrically, so the sum of their squares is a closed form."""
-        first_mean, variance = self.return_law(sampling, 0.0)
+        first_mean, variance = self.return_law(run, 0.0)
         twice = 2 * self.kappa
-        whole, one = reverted_time(twice, sampling.maturity), reverted_time(twice, sampling.step)
+        whole, one = reverted_time(twice, run.maturity), reverted_time(twice, run.step)
         return first_mean**2 * whole / one, variance
 
-    def squared_log_returns(self, sampling: Sampling) -> Floats:
-        step, periods, twice = sampling.step, sampling.periods, 2 * self.kappa
-        means, variance = self._squared_means_and_first_variance(sampling)
-        if sampling.law == "constant":
+    def squared_log_returns(self, run: Sampling) -> Floats:
+        step, periods, twice = run.step, run.periods, 2 * self.kappa
+        means, variance = self.squared_means_and_first_variance(run)
+        if run.law == "constant":
             return means + periods * variance
-        growth = self.sigma**2 * exp(-twice * sampling.start) * sum_over_steps(twice, step, periods)
-        return (
-            means
-            + periods * variance
-            + (self.kappa * reverted_time(self.kappa, step)) ** 2 * growth
-        )
+        growth = self.sigma**2 * exp(-twice * run.start) * sum_over_steps(twice, step, periods)
+        return means + periods * variance + expm1(-self.kappa * step) ** 2 * growth
 
-    def law_groups(self, sampling: Sampling) -> Array:
-        if sampling.returns == "log" and sampling.law != "independent":
-            return np.zeros(len(sampling.periods))
-        return super().law_groups(sampling)
+    def law_keys(self, sampling: Sampling) -> list[Array]:
+        is_closed = sampling.returns == "log" and sampling.law != "independent"
+        return [] if is_closed else super().law_keys(sampling)
 
     def variance_law(self, sampling: Sampling) -> Law:
-        simple = sampling.returns == "simple"
-        if (
-            sampling.continuous
-            or sampling.law == "independent"
-            or (simple and sampling.law != "exact")
-        ):
-            return super().variance_law(sampling)
-        if simple:
-            return self._simple_law(sampling, partial(OperatorTransform, self._diffusion(sampling)))
-        if sampling.law == "constant":
-            means, variance = self._squared_means_and_first_variance(sampling)
-            return ChiSquareSum(variance[:, None], sampling.periods[:, None], means[:, None])
-        return self._exact_law(sampling)
+        method = "continuous" if sampling.continuous else (sampling.returns, sampling.law)
+        if method == ("simple", "exact"):
+            diffusion = self.take(0).diffusion(sampling.take(0))
+            return self._simple_law(sampling, partial(OperatorTransform, diffusion))
+        if method == ("log", "constant"):
+            by_run = [
+                (*self.squared_means_and_first_variance(r), r.periods) for r in sampling.runs()
+            ]
+            means, variances, counts = np.moveaxis(np.array(by_run), 0, -1)
+            return ChiSquareSum(variances, counts, means)
+        return self.independent_law(sampling)
 
-    def single_law(self, sampling: Sampling) -> Law:
-        if (sampling.returns, sampling.law, sampling.continuous) == ("log", "exact", False):
-            return self._exact_law(sampling)  # on floats, at a tenth of the cost
-        return super().single_law(sampling)
-
-    def _exact_law(self, sampling: Sampling) -> Law:
+    def closed_law(self, sampling: Sampling) -> Law | None:
+        """The exact law of log returns, which costs a tenth as much on floats."""
+        if (sampling.returns, sampling.law, sampling.continuous) != ("log", "exact", False):
+            return None
+        runs, noise = sampling.runs(), self.log_price_variance
         return Ar1Squares(
-            sampling.periods,
-            self.kappa * reverted_time(self.kappa, sampling.step),
-            self.log_price_variance(sampling.step),
-            self.return_law(sampling, 0.0)[0],
-            self.log_price_variance(sampling.start),
-            self.squared_log_returns(sampling),
+            [(run.periods, -expm1(-self.kappa * run.step), noise(run.step)) for run in runs],
+            first_mean=self.return_law(runs[0], 0.0)[0],
+            start_variance=noise(sampling.start),
+            mean=self.closed_squares(sampling),
         )
 
-    def _diffusion(self, sampling: Sampling) -> Diffusion:
-        """The first element's dynamics, with the change in log price since today as the state."""
-        model, terms = self.take(0), sampling.take(0)
-        kappa, variance = model.kappa, model.sigma**2
-        times = survey_times(terms.start + terms.maturity)
-        path = model.initial_drift * reverted_time(kappa, times)
-        spread = np.sqrt(2 * model.log_price_variance(times))
-        means, variances = model.return_law(terms, np.array([0, terms.periods - 1]))
-        carry, deviation = means.mean(), np.sqrt(variances.max())
+    def diffusion(self, sampling: Sampling) -> Diffusion:
+        """For floats. The state is the change in log price since today."""
+        end, variance = sampling.start + sampling.maturity, self.sigma**2
+        times = survey_times(end)
+        path = self.initial_drift * reverted_time(self.kappa, times)
+        spread = np.sqrt(2 * self.log_price_variance(times))
 
         def coefficients(state: Array) -> Coefficients:
-            drift, noise = model.initial_drift - kappa * state, np.full(len(state), variance)
-            return Coefficients(drift, noise, drift - carry / terms.step, noise, noise)
+            drift, noise = self.initial_drift - self.kappa * state, np.full(len(state), variance)
+            return Coefficients(drift, noise, drift, noise, noise)
 
-        def return_range(reach: float) -> tuple[float, float]:
-            margin = deviation * np.sqrt(2 * (reach**2 + np.log(terms.periods)))
-            return means.min() - margin, means.max() + margin
+        def period(step: float) -> Period:
+            first_and_last = Sampling(step, 1.0, np.array([sampling.start, end - step]))
+            means, variances = self.return_law(first_and_last, 0.0)
+            deviation = np.sqrt(variances.max())
+
+            def return_range(reach: float) -> tuple[float, float]:
+                margin = deviation * np.sqrt(2 * (reach**2 + np.log(sampling.periods)))
+                return means.min() - margin, means.max() + margin
+
+            return Period(
+                carry=means.mean(),
+                return_range=return_range,
+                widest_panel=4 / (deviation + abs(means[0] - means[1])),
+                least_deviation=np.sqrt(self.log_price_variance(step)),
+            )
 
         return Diffusion(
             coefficients,
-            0.0,
-            terms.start,
-            terms.step,
-            int(terms.periods),
-            True,
-            carry,
-            lambda reach: ((path - reach * spread).min(), (path + reach * spread).max()),
-            return_range,
+            period,
+            start=0.0,
+            delay=sampling.start,
+            runs=[(run.step, int(run.periods)) for run in sampling.runs()],
+            simple=sampling.returns == "simple",
+            state_range=lambda r: ((path - r * spread).min(), (path + r * spread).max()),
             centre=0.0,
             width=100 * (spread[-1] + abs(path[-1])),
-            widest_panel=4 / (deviation + abs(means[0] - means[1])),
-            least_deviation=np.sqrt(model.log_price_variance(terms.step)),
         )
+
+    def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
+        exact = super().scheme(run, name, substeps)
+        return exact if run.law == "exact" else IndependentReturns(self, run)
+
+    def future(self, expiry: Floats) -> SchwartzFuture:
+        return SchwartzFuture(expiry=expiry, **self.parameters())

@@ -1,16 +1,22 @@
 """A futures contract under the Schwartz model: dF / F = sigma exp(-kappa (expiry - t)) dW."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 from xlpricer.core.arrays import Floats
-from xlpricer.core.errors import WrongKindError, require
-from xlpricer.models.gaussian import GaussianModel
+from xlpricer.core.errors import require
+from xlpricer.models import gaussian
+from xlpricer.models.base import Model, checked_model, register
+from xlpricer.models.gaussian import GaussianModel, IndependentReturns
+from xlpricer.models.parameter import KAPPA, SPOT, Role
 from xlpricer.models.reversion import reverted_time
-from xlpricer.models.sampling import Sampling, checked_years
-from xlpricer.models.schwartz import Schwartz
+from xlpricer.models.sampling import YEARS, Sampling
 from xlpricer.numerics.elementary import exp, log
 
+EXPIRY = replace(YEARS, help="Years until the contract delivers.", role=Role.COUNTDOWN)
 
+
+@register
 @dataclass(frozen=True)
 class SchwartzFuture(GaussianModel):
     """The contract that delivers in `expiry` years. The other fields describe the spot.
@@ -18,19 +24,17 @@ class SchwartzFuture(GaussianModel):
     Its returns are independent, and their variance rises towards delivery.
     """
 
-    spot: Floats
-    kappa: Floats
-    mu: Floats
-    sigma: Floats
-    expiry: Floats
-    rate: Floats = 0.0
-    risk_premium: Floats = 0.0
+    spot: Annotated[Floats, SPOT]
+    kappa: Annotated[Floats, KAPPA]
+    mu: Annotated[Floats, gaussian.MU]
+    sigma: Annotated[Floats, gaussian.SIGMA]
+    expiry: Annotated[Floats, EXPIRY]
+    rate: Annotated[Floats, gaussian.DISCOUNT_RATE] = 0.0
+    risk_premium: Annotated[Floats, gaussian.RISK_PREMIUM] = 0.0
 
-    BOUNDS = GaussianModel.BOUNDS | {"expiry": (0.0, 100.0)}
-
-    def _check(self) -> None:
-        super()._check()
-        checked_years("expiry", self.expiry)
+    EXAMPLE = (2, 1, 1, 0.4, 1.25)
+    SCHEMES = {"accurate": IndependentReturns}
+    variance_law = GaussianModel.independent_law
 
     def check_sampling(self, sampling: Sampling) -> None:
         super().check_sampling(sampling)
@@ -48,30 +52,24 @@ class SchwartzFuture(GaussianModel):
         twice = 2 * self.kappa
         return self.sigma**2 * exp(-twice * (self.expiry - end)) * reverted_time(twice, length)
 
-    def log_price_law(self, time: Floats) -> tuple[Floats, Floats]:
+    @property
+    def log_price(self) -> Floats:
         drift = self.initial_drift * reverted_time(self.kappa, self.expiry)
-        log_future = log(self.spot) + drift + self._variance(self.expiry, self.expiry) / 2
-        variance = self._variance(time, time)
-        return log_future - variance / 2, variance
+        return log(self.spot) + drift + self._variance(self.expiry, self.expiry) / 2
 
-    def return_law(self, sampling: Sampling, index: Floats) -> tuple[Floats, Floats]:
-        variance = self._variance(sampling.start + sampling.step * (index + 1), sampling.step)
+    def return_law(self, run: Sampling, index: Floats) -> tuple[Floats, Floats]:
+        variance = self._variance(run.start + run.step * (index + 1), run.step)
         return -variance / 2, variance
 
     def quadratic_variation(self, sampling: Sampling) -> Floats:
         return self._variance(sampling.start + sampling.maturity, sampling.maturity)
 
-    def squared_log_returns(self, sampling: Sampling) -> Floats:
-        last = self.return_law(sampling, sampling.periods - 1)[1]
-        fourfold = 4 * self.kappa
-        count = reverted_time(fourfold, sampling.maturity) / reverted_time(fourfold, sampling.step)
-        return self.quadratic_variation(sampling) + last**2 / 4 * count
+    def squared_log_returns(self, run: Sampling) -> Floats:
+        last, fourfold = self.return_law(run, run.periods - 1)[1], 4 * self.kappa
+        count = reverted_time(fourfold, run.maturity) / reverted_time(fourfold, run.step)
+        return self.quadratic_variation(run) + last**2 / 4 * count
 
 
-def schwartz_future(model: Schwartz, expiry: Floats) -> SchwartzFuture:
+def schwartz_future(model: Model, expiry: Floats) -> SchwartzFuture:
     """The futures contract on this spot that delivers in `expiry` years."""
-    if not isinstance(model, Schwartz):
-        raise WrongKindError(
-            f"model is a {type(model).__name__}: give a Schwartz model of the spot"
-        )
-    return SchwartzFuture(expiry=expiry, **model.parameters())
+    return checked_model(model).future(expiry)

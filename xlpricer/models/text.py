@@ -2,39 +2,29 @@
 
 import dataclasses
 import re
+from functools import cache
 from typing import Any
 
 from xlpricer.core.checks import squeeze_word
-from xlpricer.core.errors import WrongKindError, show
-from xlpricer.models.base import Model
-from xlpricer.models.heston import Heston
-from xlpricer.models.schobel_zhu import SchobelZhu
-from xlpricer.models.schwartz import Schwartz
-from xlpricer.models.schwartz_future import SchwartzFuture
+from xlpricer.core.errors import WrongKindError, either, show
+from xlpricer.models.base import MODELS, Model, constructed_models
 
 LONGEST_TEXT = 2000
-_CLASSES: tuple[type[Model], ...] = (Schwartz, SchobelZhu, Heston, SchwartzFuture)
-_BY_NAME = {squeeze_word(cls.__name__): cls for cls in _CLASSES}
-_DEFAULTS: dict[type[Model], dict[str, Any]] = {
-    cls: {f.name: f.default for f in dataclasses.fields(cls)} for cls in _CLASSES
-}
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _CALL = re.compile(r"([^()]*)\(([^()]*)\)\s*")
 _PARAMETER = re.compile(rf"\s*(\w+)\s*=\s*({_NUMBER})\s*")
 
 
-def _as_written(cls: type[Model]) -> re.Pattern[str]:
+@cache
+def _as_written(cls: type[Model]) -> tuple[re.Pattern[str], list[Any]]:
     """The exact spelling that `Model.texts` gives, which one match reads five times as fast."""
     parts = [
         rf", {name}=({_NUMBER})"
         if default is dataclasses.MISSING
         else rf"(?:, {name}=({_NUMBER}))?"
-        for name, default in _DEFAULTS[cls].items()
+        for name, default in cls.defaults().items()
     ]
-    return re.compile(rf"{cls.__name__}\({''.join(parts)[2:]}\)")
-
-
-_AS_WRITTEN = {cls.__name__: (cls, _as_written(cls), _DEFAULTS[cls].values()) for cls in _CLASSES}
+    return re.compile(rf"{cls.__name__}\({''.join(parts)[2:]}\)"), list(cls.defaults().values())
 
 
 def parse_model(text: str) -> Model:
@@ -46,21 +36,21 @@ def parse_model(text: str) -> Model:
 def read_model_text(text: Any, name: str = "model") -> tuple[type[Model], tuple[float, ...]]:
     """The class and its parameters in order, not yet checked for range."""
     if isinstance(text, str) and len(text) <= LONGEST_TEXT:
-        if known := _AS_WRITTEN.get(text.partition("(")[0]):
-            cls, pattern, defaults = known
+        if cls := MODELS.get(text.partition("(")[0]):
+            pattern, defaults = _as_written(cls)
             if match := pattern.fullmatch(text):
                 found = zip(match.groups(), defaults, strict=True)
                 return cls, tuple([float(given or default) for given, default in found])
+        by_word = {squeeze_word(word): cls for word, cls in MODELS.items()}
         call = _CALL.fullmatch(text)
-        if call and (named := _BY_NAME.get(squeeze_word(call[1]).replace("ö", "o"))):
-            return named, _parameters(named, call[2], f"{name} is {show(text)}")
-    raise WrongKindError(
-        f"{name} is {show(text)}: give the result of XLP_SCHWARTZ, XLP_SCHOBEL_ZHU or XLP_HESTON"
-    )
+        if call and (cls := by_word.get(squeeze_word(call[1]).replace("ö", "o"))):
+            return cls, _parameters(cls, call[2], f"{name} is {show(text)}")
+    functions = either([cls.function_name() for cls in constructed_models()])
+    raise WrongKindError(f"{name} is {show(text)}: give the result of {functions}")
 
 
 def _parameters(cls: type[Model], listed: str, found: str) -> tuple[float, ...]:
-    defaults = _DEFAULTS[cls]
+    defaults = cls.defaults()
     given: dict[str, float] = {}
     for item in listed.split(","):
         match = _PARAMETER.fullmatch(item)

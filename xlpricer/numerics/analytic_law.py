@@ -35,7 +35,7 @@ def _tanh_sinh_rule() -> tuple[Array, Array]:
     return nodes, math.pi / 16 * np.cosh(tau) * nodes * nodes[::-1]
 
 
-_ROOT_RULES = (_concentrated_rule(), _general_rule())
+_ROOT_RULES = [(s, np.expm1(-s), weights) for s, weights in (_concentrated_rule(), _general_rule())]
 _TANH_SINH = _tanh_sinh_rule()
 _AGREEMENT = 1e-6  # with every other node left out; the error is about its square
 
@@ -79,15 +79,16 @@ class AnalyticLaw(Law):
         mean = shift + self.mean[which]
         convexity = np.zeros(len(which))
         live = np.arange(len(which))
-        for nodes, weights in _ROOT_RULES:
+        for nodes, of_a_constant, weights in _ROOT_RULES:
             for rows in chunks(live, 2**14 // len(nodes)):  # stays within the processor's cache
                 s = nodes / mean[rows, None]
                 exponent = self.log_laplace(which[rows], s) - s * shift[rows, None]
-                terms = (np.expm1(exponent) - np.expm1(-nodes)) * weights
+                terms = (np.expm1(exponent) - of_a_constant) * weights
                 fine, coarse = terms.sum(axis=1), 2 * terms[:, ::2].sum(axis=1)
                 sound = (abs(fine - coarse) < _AGREEMENT) & (abs(terms[:, -1]) < 1e-13)
                 convexity[rows] = np.where(sound, fine, np.nan)
-            live = live[np.isnan(convexity[live])]
+            if not len(live := live[np.isnan(convexity[live])]):
+                break
         return np.sqrt(mean) * (1 - convexity / (2 * _ROOT_PI))
 
     def outer_root_option(self, which: Indices, level: Array, shift: Array) -> Array:

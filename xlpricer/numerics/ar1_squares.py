@@ -4,10 +4,12 @@ Let Y' = phi Y + noise of variance q, and t = 2 q s. Then E[exp(-s sum (Y' - Y)^
 exp(-a Y^2 / 2q - c), and a step back in time maps a to (t d^2 + (t + phi^2) a) / (1 + t + a), with
 d = 1 - phi, and adds log(1 + t + a) / 2 to c. The matrix of that Mobius map has the eigenvalues
 ((w + d) / 2)^2 and ((w - d) / 2)^2, with w^2 = (1 + phi)^2 + 4 t, which gives its n-th power.
+Where the step changes, a / 2q carries over from one run of equal steps to the run before it.
 """
 
 import math
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,54 +18,77 @@ from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.chisq_sum import density_at_zero
 from xlpricer.numerics.elementary import log1p
+from xlpricer.numerics.roots import last_true
 
 _ON_FLOATS: Any = (math.tan, math.atan2, float)
 _ON_ARRAYS: Any = (np.tan, np.arctan2, np.max)
 
 
 class Ar1Squares(AnalyticLaw):
-    """`count` increments, the first with mean `first_mean`, from a start of `start_variance`."""
+    """Runs of n increments with d and q as above, from a start that has `start_variance`."""
 
     def __init__(
         self,
-        count: Floats,
-        reverted: Floats,
-        noise_variance: Floats,
+        runs: list[tuple[Floats, Floats, Floats]],
         first_mean: Floats,
         start_variance: Floats,
         mean: Floats,
     ) -> None:
-        reverted = np.minimum(reverted, 1.0)  # rounding above 1 would leave atanh's domain
-        drift = first_mean**2 / (2 * noise_variance * reverted)
-        delay = reverted * start_variance / noise_variance
-        table = np.array([count, reverted, noise_variance, drift, delay, mean]).reshape(6, -1)
-        self._parameters, self.mean = table[:5], table[5]
-        self._one = table[:5, 0].tolist() if table.shape[1] == 1 else None  # floats are faster
-        self._is_delayed = bool(table[4].any())
+        _, d, q = runs[0]
+        rows = first_mean**2 / (2 * q * d), d * start_variance / q, *chain(*runs), mean
+        table = np.array(rows).reshape(len(rows), -1)
+        self._parameters, self.mean = table[:-1], table[-1]
+        self._one = table[:-1, 0].tolist() if table.shape[1] == 1 else None  # floats are faster
+        self._is_delayed = bool(self._one[1] if self._one else table[1].any())
 
     def log_laplace(self, which: Indices, s: Array) -> Array:
-        n, d, q, drift, delay = self._one or self._parameters[:, which, None]
-        t = 2 * q * s
-        one_plus_phi = 2 - d
-        w = np.sqrt(one_plus_phi**2 + 4 * t) + 1e-150  # w = 0 is a removable singularity
-        growth = 2 * t / (w + one_plus_phi)  # (w + d) / 2 - 1
-        ratio = d / w
-        if ratio.dtype.kind == "c":  # atanh(1 / z) serves as well, and keeps a small w's digits
-            ratio = np.where(abs(ratio) > 1, w / d, ratio)
-        settled = -np.expm1(-4 * n * np.arctanh(ratio)) / w
-        # Re w >= 0 keeps the argument of each logarithm off the negative axis.
-        shortfall = -growth * settled
-        curvature = t * settled / (1 + shortfall)  # a / d
-        exponent = -n * log1p(growth) - 0.5 * log1p(shortfall)
+        central, drift = self._exponents(which, s)
+        return central - drift
+
+    def _exponents(self, which: Indices, s: Array) -> tuple[Array, Array]:
+        """The log transform if the increments had no means, and what their means take off it."""
+        drift, delay, *runs = self._one or self._parameters[:, which, None]
+        exponent: Any = None
+        for first in range(len(runs) - 3, -1, -3):
+            n, d, q = runs[first : first + 3]
+            t, one_plus_phi = 2 * q * s, 2 - d
+            w = np.sqrt(one_plus_phi**2 + 4 * t) + 1e-150  # w = 0 is a removable singularity
+            growth = 2 * t / (w + one_plus_phi)  # (w + d) / 2 - 1
+            ratio = d / w
+            if ratio.dtype.kind == "c":  # atanh(1 / z) serves as well, and keeps a small w's digits
+                ratio = np.where(abs(ratio) > 1, w / d, ratio)
+            settled = -np.expm1(-4 * n * np.arctanh(ratio)) / w
+            # Re w >= 0 keeps the argument of each logarithm off the negative axis.
+            shortfall = -growth * settled
+            own, below = -n * log1p(growth) - 0.5 * log1p(shortfall), 1 + shortfall
+            if exponent is None:
+                exponent, curvature = own, t * settled / below  # a / d
+            else:
+                later = curvature * (runs[first + 4] / runs[first + 5] * q / d)
+                exponent = exponent + own - 0.5 * log1p(settled * later / below)
+                above = later + settled * (t - later * (growth + one_plus_phi))
+                curvature = above / (below + settled * later)
         if self._is_delayed:
             spread = delay * curvature
-            return exponent - 0.5 * log1p(spread) - drift * curvature / (1 + spread)
-        return exponent - drift * curvature
+            return exponent - 0.5 * log1p(spread), drift * curvature / (1 + spread)
+        return exponent, drift * curvature
 
     @cached_property
     def abscissa(self) -> Array:
+        _, delay, n, d, q, *later_runs = self._one or self._parameters
+        return self._first_pole() if later_runs else self._of_one_run(n, d, q, delay)
+
+    def _first_pole(self) -> Array:
+        """Just above the negative axis, the exponent's phase falls by pi / 2 at each pole."""
+        which = np.arange(len(self.mean))
+
+        def is_finite(x: Array) -> Array:
+            return abs(self._exponents(which, x[:, None] * (1e-9j - 1))[0].imag[:, 0]) < math.pi / 4
+
+        return -last_true(is_finite, 0.25 / self.mean, 1 / self._parameters[4::3].max(axis=0))
+
+    def _of_one_run(self, n: Floats, d: Floats, q: Floats, delay: Floats) -> Array:
         """From the first zero of the n-th power's denominator, which lies at an imaginary w."""
-        n, d, q, _, delay = self._one or self._parameters
         one_plus_phi = 2 - d
         # With w = i d tan(angle), it solves 2 n angle + arg(along + w) = pi.
         tan, atan2, largest = _ON_FLOATS if self._one else _ON_ARRAYS
@@ -82,4 +107,4 @@ class Ar1Squares(AnalyticLaw):
         return np.array(((n > 1) * t - (n == 1) / (1 + d * delay)) / (2 * q), ndmin=1)
 
     def density_at_zero(self, which: Indices) -> Array:
-        return density_at_zero(self, which, self._parameters[0, which])
+        return density_at_zero(self, which, self._parameters[2::3, which].sum(axis=0))

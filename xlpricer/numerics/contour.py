@@ -1,5 +1,8 @@
 """Laplace inversion along a hyperbola through the saddle point.
 
+The trapezoidal rule on a hyperbola is that of Weideman and Trefethen (2007). Here the vertex comes
+from `saddle`, where theirs comes from the time alone.
+
 The hyperbola leans 22.5 degrees from the vertical. Any lean up to 45 degrees damps a Gaussian
 factor, and any lean at all damps exp(s x), so the trapezoidal rule converges geometrically in a
 strip of half-width pi / 8: the same step serves one chi-square and a sum of 100,000.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlpricer.core.arrays import Array, Floats, Indices
-from xlpricer.core.errors import XlpricerError
-from xlpricer.core.limits import OutOfTimeError, checkpoint
+from xlpricer.core.batches import survivors
+from xlpricer.core.limits import checkpoint
 
 # Takes positions in the batch, with repeats, and a point for each.
 Function = Callable[[Indices, Array], Array]
@@ -47,16 +47,24 @@ class Accuracy(NamedTuple):
     floor: float
     least_noise: float  # assumed until more is seen
     most_noise: float  # a residual above this is never put down to noise
-    first_step: float
-    passes: int
-    insists: bool  # whether to keep trying for `relative` once within `floor`
+    first_step: float = 1 / 512
+    passes: int = 12
+    insists: bool = True  # whether to keep trying for `relative` once within `floor`
 
 
 def accuracy_for(noise: float) -> Accuracy:
     """What can be had at up to this relative noise, which is 0 for rounding error alone."""
     if noise:
-        return Accuracy(100 * noise, 100 * noise, noise / 100, 10 * noise, 0.04, 7, False)
-    return Accuracy(1e-7, 1e-8, _ROUNDING, 1e-10, 1 / 512, 12, True)
+        return Accuracy(
+            relative=100 * noise,
+            floor=100 * noise,
+            least_noise=noise / 100,
+            most_noise=10 * noise,
+            first_step=0.04,
+            passes=7,
+            insists=False,
+        )
+    return Accuracy(relative=1e-7, floor=1e-8, least_noise=_ROUNDING, most_noise=1e-10)
 
 
 def derivative(
@@ -84,17 +92,9 @@ def derivative(
 
 def values_or_nan(function: Function, rows: Indices, points: Array) -> Array:
     """The function's values, with NaN at the points that it refuses."""
-    values, live = np.full(len(rows), np.nan), np.arange(len(rows))
-    while len(live):
-        try:
-            values[live] = function(rows[live], points[live])
-            break
-        except OutOfTimeError:
-            raise
-        except XlpricerError as error:
-            if error.batch_size != len(live):
-                break
-            live = np.delete(live, list(error.failures))
+    values = np.full(len(rows), np.nan)
+    live, found, _ = survivors(lambda at: function(rows[at], points[at]), np.arange(len(rows)))
+    values[live] = found
     return np.where(np.isfinite(values), values, np.nan)
 
 

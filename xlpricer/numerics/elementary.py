@@ -29,6 +29,10 @@ def exp(x: Floats) -> Floats:
     return math.exp(x) if type(x) is float and x < 700 else np.exp(x)
 
 
+def expm1(x: Floats) -> Floats:
+    return math.expm1(x) if type(x) is float and x < 700 else np.expm1(x)
+
+
 def log(x: Floats) -> Floats:
     return math.log(x) if type(x) is float else np.log(x)
 

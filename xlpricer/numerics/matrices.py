@@ -34,17 +34,15 @@ def exponential(matrices: Array) -> Array:
     return result
 
 
-def applied_power(series: Array, count: int, start: Array | float) -> Array:
-    """The last Taylor coefficient of (matrix series)^count applied to the column `start`."""
-    vector = np.zeros((*series.shape[:-1], 1), series.dtype)
-    vector[0] = start
+def applied_power(series: Array, count: int, vector: Array) -> Array:
+    """(matrix series)^count applied to a series of columns, with the degree as the first axis."""
     while count > 16:  # the last few squarings cost more than they save
         if count & 1:
             vector = _product(series, vector)
         series, count = _product(series, series), count >> 1
     for _ in range(count):
         vector = _product(series, vector)
-    return vector[-1]
+    return vector
 
 
 def _product(left: Array, right: Array) -> Array:

@@ -1,4 +1,7 @@
-"""Moments of a diffusion (x, v) whose generator maps polynomials to polynomials."""
+"""Moments of a diffusion (x, v) whose generator maps polynomials to polynomials.
+
+Each is a matrix exponential: the moment formula of Cuchiero, Keller-Ressel and Teichmann (2012).
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +17,7 @@ from xlpricer.numerics.matrices import applied_power
 _EXTRA_TERMS = 19  # of the Taylor series, beyond the longest chain of off-diagonal entries
 
 
-class Term(NamedTuple):
+class GeneratorTerm(NamedTuple):
     """coefficient * v^v_power * (d/dx)^x_order * (d/dv)^v_order, a coefficient per process."""
 
     coefficient: Array
@@ -53,12 +56,14 @@ class PolynomialProcess:
     the tiny high moments of a short step.
     """
 
-    def __init__(self, terms: Sequence[Term], order: int, weight: int) -> None:
+    def __init__(self, generator: Sequence[GeneratorTerm], order: int, weight: int) -> None:
         self.basis = monomials(order, weight)
         self.v_size = weight * order + 1
         self._length = (weight + 1) * order + _EXTRA_TERMS
-        self._generator = np.zeros((len(terms[0].coefficient), len(self.basis), len(self.basis)))
-        for coefficient, *shape in terms:
+        self._generator = np.zeros(
+            (len(generator[0].coefficient), len(self.basis), len(self.basis))
+        )
+        for coefficient, *shape in generator:
             rows, columns, factors = _entries(order, weight, *shape)
             self._generator[:, rows, columns] += coefficient[:, None] * factors
 
@@ -76,19 +81,23 @@ class PolynomialProcess:
             block, power, count = block + power @ block, power @ power, count >> 1
         return total[..., 0]
 
-    def moment_of_squares(self, step: Array, count: int) -> Array:
+    def moment_of_squares(self, runs: Sequence[tuple[Array, int]]) -> Array:
         """E[(sum of the squared increments of x)^(order / 2)], as a polynomial in the starting v.
 
-        It is a Taylor coefficient of the `count`-th power of p -> E[exp(t x^2) p(v)].
+        It is a Taylor coefficient in t of p -> E[exp(t x^2) p(v)], applied once for every step.
+        Each run is a step and a count.
         """
-        flow = self._flow(self._generator, step, np.eye(len(self.basis)))[:, : self.v_size]
         degree = max(i for i, _ in self.basis) // 2
-        series = np.zeros((degree + 1, len(step), self.v_size, self.v_size))
-        for (i, j), position in self.basis.items():
-            if i % 2 == 0:
-                series[i // 2, :, :, j] = flow[:, :, position] / math.factorial(i // 2)
-        one = np.eye(self.v_size)[:, :1]
-        return applied_power(series, count, one)[..., 0] * math.factorial(degree)
+        polynomial = np.zeros((degree + 1, len(self._generator), self.v_size, 1))
+        polynomial[0, :, 0] = 1
+        for step, count in reversed(runs):
+            flow = self._flow(self._generator, step, np.eye(len(self.basis)))[:, : self.v_size]
+            series = np.zeros((degree + 1, len(step), self.v_size, self.v_size))
+            for (i, j), position in self.basis.items():
+                if i % 2 == 0:
+                    series[i // 2, :, :, j] = flow[:, :, position] / math.factorial(i // 2)
+            polynomial = applied_power(series, count, polynomial)
+        return polynomial[-1, ..., 0] * math.factorial(degree)
 
     def value(self, polynomial: Array, v: Array, delay: Array) -> Array:
         """The expectation of a polynomial in v after `delay`."""

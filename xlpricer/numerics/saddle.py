@@ -1,9 +1,10 @@
 """Where an inversion contour should cross the real axis.
 
 The integrand exp(s x) L(s) / |s|^power is least on the real axis, and greatest along the contour,
-at its saddle point. Crossing near there keeps every term close to the size of the answer, which is
-what gives relative accuracy far into the tails. Crossings come from a ladder of candidates, so
-that nearby x share one, and with it all their evaluations of the transform.
+at its saddle point: the method of steepest descent. Crossing near there keeps every term close
+to the size of the answer, which gives relative accuracy far into the tails, where Imhof's (1961)
+line through zero has only absolute accuracy. Crossings come from a ladder of candidates, so that
+nearby x share one, and with it all their evaluations of the transform.
 """
 
 from typing import NamedTuple, Protocol

@@ -8,13 +8,13 @@ from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.batches import common_shape
 from xlpricer.core.units import POINTS
-from xlpricer.engines.batching import over_samplings
-from xlpricer.engines.distribution import checked_real_order
-from xlpricer.models.base import MAX_VOLATILITY
+from xlpricer.engines.batching import over_batch
+from xlpricer.models.parameter import MAX_VOLATILITY
 from xlpricer.models.sampling import Sampling, checked_sampling
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.papers.laws import constant_law, discrete_contract, refuse_continuous
 from xlpricer.papers.numerics import noncentral
+from xlpricer.products.payoffs import checked_real_order
 
 _TOO_LARGE = "order is {order}, and the result is too large for a number: give a lower order"
 
@@ -22,13 +22,13 @@ _TOO_LARGE = "order is {order}, and the result is too large for a number: give a
 def _of_constant_law(
     formula: Callable[..., Array], model: Schwartz, maturity: Floats, periods: Floats, order: Floats
 ) -> Floats:
-    def compute(part: Schwartz, terms: Sampling, order: Array) -> Array:
-        weight, noncentrality = constant_law(part, terms)
-        return formula(weight, terms.periods, noncentrality, order)
+    def compute(model: Schwartz, sampling: Sampling, order: Array) -> Array:
+        weight, noncentrality = constant_law(model, sampling)
+        return formula(weight, sampling.periods, noncentrality, order)
 
     sampling = discrete_contract(model, maturity, periods, "constant")
-    order = checked_real_order(order)
-    values = over_samplings(model, sampling, compute, order, keys=lambda *rest: 0 * rest[-1])
+    order = checked_real_order("order", order)
+    values = over_batch(compute, model, sampling, order)
     return checks.finite_result(values, _TOO_LARGE, order=order)
 
 

@@ -5,6 +5,7 @@ variance or volatility, and the strike, are first divided by `unit`; a unit of 1
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.errors import ConvergenceError, InputError, WrongKindError, require, show
-from xlpricer.engines.options import KINDS
+from xlpricer.core.signatures import with_arguments_of
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.numerics.elementary import exp
 from xlpricer.papers.constant import fixed_alpha_moment_vega
@@ -27,15 +28,10 @@ from xlpricer.papers.laws import (
 from xlpricer.papers.numerics import dufresne, laguerre_sums, precise_moments
 from xlpricer.papers.numerics.dufresne import ACCURACY, MAX_TERMS, Basis, Moments
 from xlpricer.papers.numerics.laguerre import ChiSquares
+from xlpricer.products.payoffs import KINDS, PAYOFFS, traded_names
 
 _VARIANCE, _VOLATILITY = Fraction(1), Fraction(1, 2)
-_POWERS = {
-    "variance_swap": _VARIANCE,
-    "volatility_swap": _VOLATILITY,
-    "variance_option": _VARIANCE,
-    "volatility_option": _VOLATILITY,
-}
-VEGA_PRODUCTS = tuple(_POWERS)
+VEGA_PRODUCTS = tuple(name for name in traded_names() if PAYOFFS[name].takes_law)
 
 _MAX_A = 50.0
 _MAX_B = 20.0
@@ -153,78 +149,54 @@ def _checked_exponents(a: Any, b: Any) -> tuple[Floats, Floats]:
     return a, b
 
 
-def _price(
-    power: Fraction,
-    contract: tuple[Schwartz, Floats, Floats, str],
-    strike: Any,
-    kind: Any,
-    terms: Any,
-    expansion: tuple[Any, Any],
-    basis: tuple[Any, Any, Any],
-    slope: bool = False,
-) -> Floats:
-    model, sampling = contract[0], series_contract(*contract)
-    payoff = _Payoff(power, checks.keyword("kind", kind, KINDS) == "call", slope)
+def _option(
+    model: Schwartz,
+    maturity: Floats,
+    periods: Floats,
+    strike: Floats,
+    kind: str = "call",
+    law: str = "exact",
+    terms: Floats | None = None,
+    beta: Floats | None = None,
+    mu0: Floats | None = None,
+    a: Floats | None = None,
+    b: Floats = 0.0,
+    unit: Floats | None = None,
+) -> Callable[..., Floats]:
+    """The discounted price of an option on any power of realized variance, or its slope."""
+    sampling = series_contract(model, maturity, periods, law)
+    call = checks.keyword("kind", kind, KINDS) == "call"
     strike = checks.non_negative("strike", strike, "give a strike in points, zero or more")
-    (beta, mu0), (a, b, unit) = expansion, basis
-    settings = (
-        optional_positive("beta", beta),
-        optional_positive("mu0", mu0),
-        *_checked_exponents(a, b),
-        optional_positive("unit", unit),
-    )
+    expansion = optional_positive("beta", beta), optional_positive("mu0", mu0)
+    settings = *expansion, *_checked_exponents(a, b), optional_positive("unit", unit)
+    free_a, counts = a is None and terms is None, optional_terms(terms, MAX_TERMS)
 
-    def compute(law: ChiSquares, *rest: Any) -> Array:
-        *chosen, strikes, counts = rest
-        free_a = a is None and terms is None
-        return _expected_payoffs(payoff, law, tuple(chosen), free_a, strikes, counts)
+    def price(power: Fraction, slope: bool = False) -> Floats:
+        def compute(law: ChiSquares, *rest: Any) -> Array:
+            payoff = _Payoff(power, call, slope)
+            return _expected_payoffs(payoff, law, rest[:-2], free_a, *rest[-2:])
 
-    counts = optional_terms(terms, MAX_TERMS)
-    expected = checks.finite_result(
-        over_chi_squares(model, sampling, compute, settings, strike, counts),
-        "strike is {strike}, where the series overflows or does not settle in the terms allowed: "
-        f"leave out a, b and unit, or {_GENERAL}",
-        strike=strike,
-    )
-    return exp(-model.rate * sampling.maturity) * expected
+        expected = checks.finite_result(
+            over_chi_squares(model, sampling, compute, settings, strike, counts),
+            "strike is {strike}, where the series overflows or does not settle in the terms "
+            f"allowed: leave out a, b and unit, or {_GENERAL}",
+            strike=strike,
+        )
+        return exp(-model.rate * sampling.maturity) * expected
+
+    return price
 
 
-def dufresne_variance_option(
-    model: Schwartz,
-    maturity: Floats,
-    periods: Floats,
-    strike: Floats,
-    kind: str = "call",
-    law: str = "exact",
-    terms: Floats | None = None,
-    beta: Floats | None = None,
-    mu0: Floats | None = None,
-    a: Floats | None = None,
-    b: Floats = 0.0,
-    unit: Floats | None = None,
-) -> Floats:
+@with_arguments_of(_option)
+def dufresne_variance_option(price: Callable[..., Floats]) -> Floats:
     """The discounted price per variance point: Theorem 11, or 13 under the constant law."""
-    contract = model, maturity, periods, law
-    return _price(_VARIANCE, contract, strike, kind, terms, (beta, mu0), (a, b, unit))
+    return price(_VARIANCE)
 
 
-def dufresne_volatility_option(
-    model: Schwartz,
-    maturity: Floats,
-    periods: Floats,
-    strike: Floats,
-    kind: str = "call",
-    law: str = "exact",
-    terms: Floats | None = None,
-    beta: Floats | None = None,
-    mu0: Floats | None = None,
-    a: Floats | None = None,
-    b: Floats = 0.0,
-    unit: Floats | None = None,
-) -> Floats:
+@with_arguments_of(_option)
+def dufresne_volatility_option(price: Callable[..., Floats]) -> Floats:
     """The discounted price per volatility point: Theorem 10, or 12 under the constant law."""
-    contract = model, maturity, periods, law
-    return _price(_VOLATILITY, contract, strike, kind, terms, (beta, mu0), (a, b, unit))
+    return price(_VOLATILITY)
 
 
 def fixed_alpha_vega(
@@ -244,12 +216,11 @@ def fixed_alpha_vega(
     In the model alpha = mu - sigma^2 / 2 kappa moves with sigma, so this is not the total vega.
     Swaps ignore the arguments after `periods`.
     """
-    product = checks.keyword("product", product, VEGA_PRODUCTS)
-    power = _POWERS[product]
-    if product.endswith("swap"):
+    payoff = PAYOFFS[checks.keyword("product", product, VEGA_PRODUCTS)]
+    power = _VOLATILITY if payoff.root else _VARIANCE
+    if not payoff.has_strike:
         return fixed_alpha_moment_vega(model, maturity, periods, float(power))
     if strike is None:
-        raise WrongKindError(f"strike is blank: give the strike of the {product} in points")
-    contract = model, maturity, periods, "constant"
-    slope = _price(power, contract, strike, kind, terms, (None, None), (a, b, unit), slope=True)
-    return slope / model.sigma
+        raise WrongKindError(f"strike is blank: give the strike of the {payoff.name} in points")
+    price = _option(model, maturity, periods, strike, kind, "constant", terms, a=a, b=b, unit=unit)
+    return price(power, slope=True) / model.sigma

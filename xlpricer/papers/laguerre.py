@@ -15,7 +15,6 @@ from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.batches import distinct_rows
 from xlpricer.core.errors import ConvergenceError, InputError, require
-from xlpricer.engines.distribution import checked_real_order
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.papers.expansions import given_expansion, whole_series
 from xlpricer.papers.laws import (
@@ -27,6 +26,7 @@ from xlpricer.papers.laws import (
 from xlpricer.papers.numerics import laguerre_bound, laguerre_sums
 from xlpricer.papers.numerics.laguerre import ChiSquares, Expansion, rounding_error
 from xlpricer.papers.numerics.laguerre_sums import ACCURACY, MAX_TERMS, TAIL_ACCURACY
+from xlpricer.products.payoffs import checked_real_order
 
 BOUND_FORMS = ("sharp", "paper")
 
@@ -108,7 +108,7 @@ def laguerre_moment(
 ) -> Floats:
     """E[(realized variance)^order]: Theorem 2."""
     compute = partial(_summed, laguerre_sums.moment, laguerre_sums.partial_moment)
-    values = checked_real_order(order), optional_terms(terms, MAX_TERMS)
+    values = checked_real_order("order", order), optional_terms(terms, MAX_TERMS)
     moment = _over_expansions((model, maturity, periods, law), beta, mu0, compute, *values)
     return _trusted(moment, terms)
 
@@ -161,7 +161,7 @@ def laguerre_error(
             tails[lost] = np.where(abs(gap) * TAIL_ACCURACY > whole * ACCURACY, gap, np.nan)
         return tails
 
-    values = checked_real_order(order), checks.whole("terms", terms, 1, MAX_TERMS)
+    values = checked_real_order("order", order), checks.whole("terms", terms, 1, MAX_TERMS)
     error = _over_expansions((model, maturity, periods, law), beta, mu0, compute, *values)
     return checks.finite_result(
         error,
@@ -196,7 +196,7 @@ def laguerre_error_bound(
         pairs = zip(order[first].tolist(), terms[first].astype(int).tolist(), strict=True)
         return np.array([laguerre_bound.error_bound(expansion, bound, *p) for p in pairs])[which]
 
-    values = checked_real_order(order), checks.whole("terms", terms, 1, MAX_TERMS)
+    values = checked_real_order("order", order), checks.whole("terms", terms, 1, MAX_TERMS)
     bound = _over_expansions((model, maturity, periods, law), beta, mu0, compute, *values)
     cure = "ask for the error itself" if is_sharp else 'use the form "sharp"'
     return checks.finite_result(bound, f"the bound is too large for a number here: {cure}")

@@ -8,11 +8,12 @@ import numpy as np
 
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.core.batches import distinct_rows
+from xlpricer.core.batches import numbers_of, with_numbers
 from xlpricer.core.errors import LimitError, NoMethodError, require
 from xlpricer.core.units import POINTS
-from xlpricer.engines.batching import checked_contract, over_samplings
-from xlpricer.models.base import Model, checked_model
+from xlpricer.engines.batching import over_batch
+from xlpricer.engines.contracts import sampling_for
+from xlpricer.models.base import checked_model
 from xlpricer.models.reversion import reverted_time
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.schwartz import Schwartz
@@ -24,12 +25,12 @@ LEFT_OUT = 0.0  # stands for None in a batch
 
 
 def discrete_contract(model: Any, maturity: Any, periods: Any, law: Any) -> Sampling:
-    if not isinstance(checked_model(model), Schwartz):
+    if not isinstance(checked_model(model), Schwartz) or model.declared() != Schwartz.declared():
         raise NoMethodError(
             f"model is a {type(model).__name__}: the formulas of Bunchak et al. need a Schwartz "
             "model, so give one, or use the general pricers"
         )
-    sampling = checked_contract(model, maturity, periods, "log", law)
+    sampling = sampling_for(model, maturity, periods, "log", law)
     refuse_continuous(sampling)
     return sampling
 
@@ -67,10 +68,8 @@ def optional_terms(terms: Any, most: int) -> Floats:
 
 def constant_law(model: Schwartz, sampling: Sampling) -> tuple[Floats, Floats]:
     """The weight and the noncentrality, (39), of the one chi-square of the constant law."""
-    first_mean, variance = model.return_law(sampling, 0.0)
-    twice = 2 * model.kappa
-    count = reverted_time(twice, sampling.maturity) / reverted_time(twice, sampling.step)
-    return variance * POINTS / sampling.maturity, first_mean**2 * count / variance
+    squared_means, variance = model.squared_means_and_first_variance(sampling)
+    return variance * POINTS / sampling.maturity, squared_means / variance
 
 
 @lru_cache(maxsize=256)
@@ -117,18 +116,12 @@ def over_chi_squares(
 
     The settings arrive as floats, and the values, which share that work, as vectors.
     """
-    shared = len(settings)
+    shared = 2 + len(settings)
 
-    def keys(part: Model, terms: Sampling, *rest: Array) -> Array:
-        return distinct_rows([*part.numbers, *terms.numbers, *rest[:shared]])[1]
+    def compute_group(*items: Any) -> Array:
+        firsts = [float(vector[0]) for vector in numbers_of(*items[:shared])]
+        model, sampling, *settings = with_numbers(items[:shared], firsts)
+        return compute(chi_squares(model, sampling), *settings, *items[shared:])
 
-    def compute_group(part: Schwartz, terms: Sampling, *rest: Array) -> Array:
-        one = part.with_numbers(_firsts(part.numbers))
-        law = chi_squares(one, terms.with_numbers(*_firsts(terms.numbers)))
-        return compute(law, *_firsts(rest[:shared]), *rest[shared:])
-
-    return over_samplings(model, sampling, compute_group, *settings, *values, keys=keys)
-
-
-def _firsts(vectors: tuple[Array, ...]) -> list[float]:
-    return [float(vector[0]) for vector in vectors]
+    items = model, sampling, *settings, *values
+    return over_batch(compute_group, *items, keys=lambda *items: numbers_of(*items[:shared]))

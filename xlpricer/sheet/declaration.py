@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Any, Self
 
 from xlpricer.sheet.kinds import NUMBER, Range, Scalar
 
@@ -65,6 +65,18 @@ class Function:
     example: str
     result: Result = Result.VALUE
     vectorised: bool = True
+
+    @classmethod
+    def of(
+        cls,
+        compute: Callable[..., Any],
+        summary: str,
+        example: str,
+        arguments: tuple[Argument, ...],
+    ) -> Self:
+        """The twin of a Python function, under its name. `example` is only the arguments."""
+        name = "XLP_" + compute.__name__.upper()
+        return cls(name, summary, arguments, compute, f"={name}({example})")
 
     @property
     def signature(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlpricer.core import limits
 from xlpricer.core.arrays import Indices
-from xlpricer.core.batches import chunks, distinct_rows, groups
+from xlpricer.core.batches import chunks, distinct_rows, groups, survivors
 from xlpricer.core.errors import LimitError, WrongKindError, XlpricerError
 from xlpricer.sheet.cells import Cell, Grid, as_grid, error_text
 from xlpricer.sheet.columns import FAILED, Column
@@ -125,18 +125,12 @@ class _Call:
             yield elements
 
     def _compute(self, elements: Indices) -> None:
-        while len(elements):
-            limits.checkpoint()
-            try:
-                cells = self._results(elements)
-            except limits.OutOfTimeError:
-                raise
-            except XlpricerError as error:
-                elements = self._survivors(elements, error)
-            else:
-                for element, cell in zip(elements.tolist(), cells, strict=True):
-                    self.cells[element] = cell
-                return
+        priced, cells, errors = survivors(self._results, elements)
+        for element, cell in zip(priced.tolist(), cells, strict=True):
+            self.cells[element] = cell
+        for error in errors:
+            for element, reason in error.failures.items():
+                self.cells[element] = f"{error.code} {reason}"
 
     def _results(self, elements: Indices) -> list[Any]:
         values = {
@@ -155,17 +149,6 @@ class _Call:
             parts = [result_cells(part, len(elements)) for part in result]
             return [list(row) for row in zip(*parts, strict=True)]
         return result_cells(result, len(elements))
-
-    def _survivors(self, elements: Indices, error: XlpricerError) -> Indices:
-        """Record `error` against the elements at fault, and return the rest to be tried again."""
-        if error.batch_size == len(elements):
-            for position, reason in error.failures.items():
-                self.cells[elements[position]] = f"{error.code} {reason}"
-            return np.delete(elements, list(error.failures))
-        text = error_text(error)
-        for element in elements.tolist():
-            self.cells[element] = text
-        return elements[:0]
 
 
 _FIRST = np.zeros(1, np.intp)

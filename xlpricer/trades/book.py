@@ -7,18 +7,18 @@ import numpy as np
 
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats, Indices, plain
-from xlpricer.core.batches import chunks, distinct_rows, fill, flatten, groups
+from xlpricer.core.batches import as_vectors, chunks, distinct_rows, fill, groups
 from xlpricer.inputs.cells import is_blank
 from xlpricer.inputs.dates import checked_serials, serial_set
 from xlpricer.market.calendars import WEEKDAYS, checked_calendar
 from xlpricer.market.curves import checked_curve
 from xlpricer.market.fixings import checked_fixings, name_text
 from xlpricer.models.base import Model, checked_model
+from xlpricer.products.terms import checked_terms
 from xlpricer.trades.positions import Observation, Position, Timing, observe, position
 from xlpricer.trades.realized import checked_expected_returns
-from xlpricer.trades.terms import checked_terms
 
-AT_THE_END: Any = object()  # a valuation date after every fixing
+AT_THE_END: Any = object()  # a valuation date after every fixing, which needs no model
 _TRADES_AT_ONCE = 2**13
 
 
@@ -81,9 +81,9 @@ class Book:
             "cap": checks.optional_number("cap", cap),
             "order": checks.optional_number("order", order),
         }
-        self.shape, vectors = flatten([*numbers.values(), *checked_model(model).numbers])
-        self._vectors = dict(zip(numbers, vectors, strict=False))
-        self.model = model.with_numbers(vectors[len(numbers) :])
+        first = 0.0 if valuation_date is AT_THE_END else checked_model(model)
+        self.shape, (self.model, *vectors) = as_vectors(first, *numbers.values())
+        self._vectors = dict(zip(numbers, vectors, strict=True))
         self._fixings, self._holidays = checked_fixings(fixings), serial_set("holidays", holidays)
         self._curve = None if curve is None else checked_curve(curve)
 
@@ -125,7 +125,7 @@ class Book:
             given["order"],
         )
         return observe(
-            terms.with_numbers(*flatten(terms.numbers)[1]),
+            as_vectors(terms)[1][0],
             Timing(*(given[name] for name in Timing._fields)),
             checked_calendar(word["calendar"], self._holidays),
             word["returns"],

@@ -13,17 +13,14 @@ from xlpricer.core.arrays import Array, Indices
 from xlpricer.core.batches import fill, groups
 from xlpricer.core.errors import WrongKindError, require
 from xlpricer.core.limits import MAX_MATURITY
-from xlpricer.core.units import POINTS
 from xlpricer.inputs.serials import to_days
 from xlpricer.market.calendars import EVERY_DAY, Calendar
 from xlpricer.market.curves import DAYS_PER_YEAR, Curve
 from xlpricer.market.fixings import Fixings
 from xlpricer.models.base import Model
 from xlpricer.models.sampling import RETURNS
-from xlpricer.models.schwartz import Schwartz
-from xlpricer.models.schwartz_future import schwartz_future
+from xlpricer.products.terms import Terms
 from xlpricer.trades.seasoned import Seasoned
-from xlpricer.trades.terms import Terms
 
 
 class Timing(NamedTuple):
@@ -57,7 +54,7 @@ class Observation(NamedTuple):
     def realized(self) -> Array:
         """Of the returns fixed so far, quoted as the strike is; 0 before the first."""
         measure = self.contracts.accrued * self.divisor / np.maximum(self.elapsed, 1)
-        return measure if self.contracts.terms.on_moment else np.sqrt(measure)
+        return np.sqrt(measure) if self.contracts.terms.in_points else measure
 
 
 class Position(NamedTuple):
@@ -105,22 +102,21 @@ def observe(
         timing.end_date,
         lambda row: fixings.idle_days(underlyings[row], calendar, first[row], last[row]),
     )
-    is_seasoned = origin > first
+    is_seasoned, today = origin > first, origin.copy()
 
     def accrue(rows: Indices) -> Array:
         if not is_seasoned[rows[0]]:
             return np.zeros(len(rows))
         series = fixings.series(underlyings[rows[0]], calendar)
         ended = origin[rows] == last[rows]
-        # Disrupted days since the last price have yet to show their move, so they count as to come.
-        total, origin[rows] = series.accrue(
-            first[rows], origin[rows], ended, terms.order[rows], returns
-        )
+        # The model starts from the last price, since disrupted days have yet to show their move.
+        statistics = list(map(terms.payoff.statistic_at, terms.order[rows].tolist()))
+        total, origin[rows] = series.accrue(first[rows], origin[rows], ended, statistics, returns)
         return total
 
     keys = is_seasoned * (1 + np.unique(underlyings, return_inverse=True)[1])
     total = fill(keys.shape, groups(keys), accrue)
-    scale = timing.periods_per_year / divisor * (1.0 if terms.on_moment else POINTS)
+    scale = timing.periods_per_year / divisor * terms.payoff.units
     contracts = Seasoned(
         terms,
         returns,
@@ -129,6 +125,7 @@ def observe(
         step=1 / timing.periods_per_year,
         waiting=np.maximum(first - origin, 0).astype(float),
         remaining=(last - np.maximum(first, origin)).astype(float),
+        disrupted=(today - origin).astype(float),
     )
     return Observation(contracts, timing, calendar, first, last, origin, divisor)
 
@@ -164,11 +161,6 @@ def position(observation: Observation, model: Model, curve: Curve | None) -> Pos
 
 
 def _future(observation: Observation, model: Model) -> Model:
-    if not isinstance(model, Schwartz):
-        raise WrongKindError(
-            f"future_expiry is given but model is a {type(model).__name__}: "
-            "leave it out, or give the Schwartz model of the spot"
-        )
     dates, calendar = observation.timing.future_expiry, observation.calendar
     expiry = calendar.following("future_expiry", dates)
     require(
@@ -178,4 +170,7 @@ def _future(observation: Observation, model: Model) -> Model:
         expiry=to_days(dates),
         end=to_days(calendar.days[observation.last]),
     )
-    return schwartz_future(model, (expiry - observation.origin) * observation.contracts.step)
+    try:
+        return model.future((expiry - observation.origin) * observation.contracts.step)
+    except WrongKindError as error:
+        raise WrongKindError(f"future_expiry is given but {error}, or leave it out") from None

@@ -9,11 +9,13 @@ from xlpricer.core.arrays import Floats
 from xlpricer.core.batches import flatten
 from xlpricer.core.errors import InputError, require
 from xlpricer.core.limits import MAX_ORDER, MAX_PERIODS
+from xlpricer.core.signatures import with_arguments_of
 from xlpricer.core.units import POINTS
 from xlpricer.inputs.prices import PriceSeries, clean_prices, read_dated_rows
 from xlpricer.inputs.prices.spacing import TRADING_DAYS, spacing_of
 from xlpricer.market.fixings import is_disrupted
 from xlpricer.models.sampling import RETURNS
+from xlpricer.models.statistic import Statistic
 
 MAX_FREQUENCY = 1e9
 _SHOWS_SPACING = 5  # fewer prices may just straddle a long weekend
@@ -29,14 +31,10 @@ def realized_variance(
     return POINTS * realized_moment(prices, 2, returns, periods_per_year, expected_returns)
 
 
-def realized_volatility(
-    prices: Any,
-    returns: str = "log",
-    periods_per_year: Floats = 252.0,
-    expected_returns: Floats | None = None,
-) -> Floats:
+@with_arguments_of(realized_variance)
+def realized_volatility(variance: Floats) -> Floats:
     """In volatility points: the root of `realized_variance`."""
-    return realized_variance(prices, returns, periods_per_year, expected_returns) ** 0.5
+    return variance**0.5
 
 
 def realized_moment(
@@ -69,10 +67,8 @@ def realized_moment(
     count = len(series) - 1 + sum(map(is_disrupted, cells))
     shape, (order, frequency, expected) = flatten((order, frequency, expected))
     with np.errstate(all="ignore"):
-        changes = np.diff(series.prices) / series.prices[:-1]
-        moves = np.log1p(changes) if returns == "log" else changes
         orders, which = np.unique(order, return_inverse=True)
-        sums = np.array([(moves**power).sum() for power in orders])[which]
+        sums = np.array([Statistic(k).accumulate(series.prices, returns) for k in orders])[which]
         moments = sums * frequency / np.where(expected > 0, expected, count)
     return checks.finite_result(moments.reshape(shape), "the returns overflow: check prices")
 

@@ -8,8 +8,14 @@ from xlpricer.core import checks
 from xlpricer.core.arrays import Floats, plain
 from xlpricer.core.batches import common_shape
 from xlpricer.core.errors import require
-from xlpricer.models.sampling import checked_years
-from xlpricer.trades.terms import LOWEST_STRIKE, checked_notional, checked_strike, checked_terms
+from xlpricer.models.sampling import YEARS
+from xlpricer.products.terms import (
+    LOWEST_STRIKE,
+    checked_notional,
+    checked_strike,
+    checked_terms,
+    traded_payoff,
+)
 
 _HIGHEST_REALIZED = 1e4  # one day's crash, annualised, can pass any strike by far
 _HIGHEST_DISCOUNT = 2.0
@@ -40,15 +46,15 @@ def settlement(
     cap: Floats | None = None,
 ) -> Floats:
     """The money received. `strike` and `realized` are volatility points, or unscaled moments."""
-    is_moment = isinstance(product, str) and checks.squeeze_word(product) == "momentswap"
-    terms = checked_terms(product, strike, notional, kind, cap, 1 if is_moment else None)
-    if terms.on_moment:
-        measure = checks.number("realized", realized)
-    else:
+    order = 1 if traded_payoff(product).takes_order else None  # `realized` has settled it
+    terms = checked_terms(product, strike, notional, kind, cap, order)
+    if terms.in_points:
         measure = _realized_volatility("realized", realized, terms.strike) ** 2
+    else:
+        measure = checks.number("realized", realized)
     common_shape((measure, *terms.numbers))
     with np.errstate(over="ignore"):
-        amount = terms.payoff(measure)
+        amount = terms.amount(measure)
     return checks.finite_result(amount, "the settlement overflows: check strike and realized")
 
 
@@ -92,7 +98,14 @@ def forward_variance(
 ) -> Floats:
     """The fair variance between two maturities, from the fair variance up to each."""
     near, far = _pillars(near_maturity, near_variance, far_maturity, far_variance)
-    return _slope(near, far)
+    require(
+        far[1] >= near[1],
+        "far_variance is {variance}, which makes the forward variance negative: "
+        "check the quotes, since it must be at least {least}",
+        variance=far[1] / far[0],
+        least=near[1] / far[0],
+    )
+    return plain((far[1] - near[1]) / (far[0] - near[0]))
 
 
 def interpolated_variance(
@@ -121,8 +134,8 @@ def _pillars(
     near_maturity: Any, near_variance: Any, far_maturity: Any, far_variance: Any
 ) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
     """Each maturity with its total variance."""
-    near = checked_years("near_maturity", near_maturity)
-    far = checked_years("far_maturity", far_maturity)
+    near = YEARS.checked("near_maturity", near_maturity)
+    far = YEARS.checked("far_maturity", far_maturity)
     cure = "give variance points, such as 400 for 20%"
     first = checks.non_negative("near_variance", near_variance, cure)
     second = checks.non_negative("far_variance", far_variance, cure)
@@ -136,17 +149,6 @@ def _pillars(
         near=near,
     )
     return (near, near * first), (far, far * second)
-
-
-def _slope(near: tuple[Floats, Floats], far: tuple[Floats, Floats]) -> Floats:
-    require(
-        far[1] >= near[1],
-        "far_variance is {variance}, which makes the forward variance negative: "
-        "check the quotes, since it must be at least {least}",
-        variance=far[1] / far[0],
-        least=near[1] / far[0],
-    )
-    return plain((far[1] - near[1]) / (far[0] - near[0]))
 
 
 def _realized_volatility(name: str, value: Any, strike: Floats) -> Floats:

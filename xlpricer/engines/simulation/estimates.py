@@ -1,15 +1,15 @@
 """Monte Carlo estimates of every product: a check that shares no method with its pricer."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlpricer.core import checks
 from xlpricer.core.arrays import Floats, Indices, plain
-from xlpricer.core.batches import distinct_rows, fill, flatten, groups
+from xlpricer.core.batches import as_vectors, distinct_rows, fill, groups
 from xlpricer.core.errors import LimitError, XlpricerError
-from xlpricer.engines.registry import Contract, named_contract
+from xlpricer.engines.contracts import Contract, named_contract
 from xlpricer.engines.simulation.plan import (
     DEFAULT_PATHS,
     DEFAULT_SEED,
@@ -79,26 +79,21 @@ def monte_carlo_stdev(
 
 def _statistics(contract: Contract, plan: Plan, controls: bool) -> list[Floats]:
     """The value, its standard error and the deviation per path."""
-    shape, (*vectors, paths, seed, substeps) = flatten(contract.numbers + plan.numbers)
-    contract, plan = contract.with_numbers(vectors), Plan(paths, seed, substeps, plan.scheme)
+    shape, (contract, plan) = as_vectors(contract, plan)
     parts = _sharing_paths(contract, plan)
     runs: dict[int, Run] = {}
-    results = np.empty((3, len(paths)))
+    results = np.empty((3, len(plan.paths)))
 
-    def for_each(act: Callable[[Indices], object]) -> None:
+    def for_each(act: Callable[[Indices], Any]) -> None:
         """Gathers the failures of all the parts into one error."""
 
-        def attempt(rows: Indices) -> float:
-            act(rows)
-            return 0.0
-
-        fill(shape, parts, attempt)
+        fill(shape, parts, lambda rows: act(rows) or 0.0)
 
     def simulate(rows: Indices) -> None:
         results[:, rows] = runs[rows[0]].statistics(controls)
 
     # Refusals come before any simulation, since a sheet then tries the other elements again.
-    for_each(lambda rows: runs.setdefault(rows[0], Run(contract, plan, rows)))
+    for_each(lambda rows: runs.update({rows[0]: Run(contract, plan, rows)}))
     if sum(run.work for run in runs.values()) + SETUP_WORK * (len(runs) - 1) > MAX_WORK:
         raise _too_many(len(runs))
     for_each(lambda rows: runs[rows[0]].check_tails())
@@ -107,10 +102,10 @@ def _statistics(contract: Contract, plan: Plan, controls: bool) -> list[Floats]:
 
 
 def _sharing_paths(contract: Contract, plan: Plan) -> list[Indices]:
-    if not len(contract.term):
+    if not len(contract.argument):
         return []
-    # Levels alone leave the paths, the controls and the moments needed as they are.
-    numbers = contract.numbers[:-1] if contract.product.has_level else contract.numbers
+    # Strikes alone leave the paths, the controls and the moments needed as they are.
+    numbers = contract.numbers[:-1] if contract.payoff.has_strike else contract.numbers
     first, kinds = distinct_rows([*numbers, *plan.numbers])
     if SETUP_WORK * len(first) > MAX_WORK:
         raise _too_many(len(first))

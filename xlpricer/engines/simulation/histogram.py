@@ -7,10 +7,11 @@ import numpy as np
 
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.core.batches import common_shape
+from xlpricer.core.batches import common_shape, whole_argument
 from xlpricer.core.errors import InputError, NoMethodError, WrongKindError, show
 from xlpricer.core.units import POINTS
-from xlpricer.engines.batching import checked_contract
+from xlpricer.engines.contracts import sampling_for
+from xlpricer.engines.simulation.paths import simulate
 from xlpricer.engines.simulation.plan import (
     DEFAULT_PATHS,
     DEFAULT_SEED,
@@ -18,7 +19,7 @@ from xlpricer.engines.simulation.plan import (
     checked_work,
 )
 from xlpricer.models.base import Model
-from xlpricer.models.paths import scheme_for, simulate
+from xlpricer.models.statistic import SQUARES
 
 DEFAULT_BINS = 40
 MAX_BINS = 10_000
@@ -48,17 +49,17 @@ def monte_carlo_histogram(
     substeps: float | None = None,
 ) -> Histogram:
     """`bins` is a number of equal bins, or the edges in variance points."""
-    sampling = checked_contract(model, maturity, periods, returns, law)
+    sampling = sampling_for(model, maturity, periods, returns, law)
     plan = checked_plan(paths, seed, scheme, substeps)
     if shape := common_shape(model.numbers + sampling.numbers + plan.numbers):
         raise WrongKindError(f"the arguments have shape {shape}: a histogram takes single values")
     bins, count = _checked_bins(bins), int(plan.paths)
     method = (plan.scheme, int(plan.substeps) or None)
-    checked_work(scheme_for(model, sampling, *method), count, payoffs=4)
+    checked_work(model.scheme(sampling, *method), count, payoffs=4)
     with np.errstate(all="ignore"):
         batches = (
             batch.squares * (POINTS / sampling.maturity)
-            for batch in simulate(model, sampling, count, int(plan.seed), 2, *method)
+            for batch in simulate(model, sampling, count, int(plan.seed), SQUARES, *method)
         )
         first = next(batches)
         edges = bins if isinstance(bins, np.ndarray) else _even_edges(first, int(bins))
@@ -70,14 +71,10 @@ def monte_carlo_histogram(
     return Histogram(lower, upper, (lower + upper) / 2, share / width, error / width)
 
 
+@whole_argument()
 def _checked_bins(bins: Any) -> Floats:
-    try:
-        return _count_or_edges(np.ravel(checks.number("bins", bins)))
-    except InputError as error:  # its failures would point at edges, not at elements
-        raise type(error)(str(error)) from None
-
-
-def _count_or_edges(edges: Array) -> Floats:
+    """A number of bins, or their edges."""
+    edges = np.ravel(checks.number("bins", bins))
     if len(edges) == 1:
         return checks.whole("bins", float(edges[0]), 1, MAX_BINS)
     if not 2 <= len(edges) <= MAX_BINS + 1:

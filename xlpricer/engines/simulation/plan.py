@@ -1,11 +1,12 @@
 """How much to simulate, and the limits on it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from xlpricer.core import checks
 from xlpricer.core.arrays import Floats
 from xlpricer.core.errors import LimitError, require
-from xlpricer.models.paths import SCHEMES, Scheme
+from xlpricer.models.scheme import SCHEMES, Scheme
 
 DEFAULT_PATHS = 20_000
 DEFAULT_SEED = 0
@@ -29,6 +30,10 @@ class Plan(NamedTuple):
     @property
     def numbers(self) -> tuple[Floats, Floats, Floats]:
         return self.paths, self.seed, self.substeps
+
+    def with_numbers(self, numbers: Sequence[Floats]) -> "Plan":
+        paths, seed, substeps = numbers
+        return Plan(paths, seed, substeps, self.scheme)
 
 
 def checked_plan(paths: Any, seed: Any, scheme: Any, substeps: Any) -> Plan:

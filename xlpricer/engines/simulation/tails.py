@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlpricer.core.arrays import Array
-from xlpricer.core.errors import ConvergenceError, ExplosionError, show
-from xlpricer.engines.expectations import moment_sum
-from xlpricer.engines.registry import LOG_PRICE, VARIANCE, Contract
+from xlpricer.core.errors import ConvergenceError, ExplosionError, NoMethodError, show
+from xlpricer.engines.contracts import Contract
+from xlpricer.engines.expectations import expected_sum
+from xlpricer.engines.simulation.paths import PathSums
 from xlpricer.engines.simulation.plan import MAX_PATHS
-from xlpricer.models.paths import PathSums, Scheme
 from xlpricer.models.sampling import Sampling
+from xlpricer.models.scheme import Scheme
+from xlpricer.models.statistic import Statistic
+from xlpricer.products.payoffs import Shape
 
 _MANY_PATHS = 1000  # fewer say too little about their own tail
 _LARGEST_SHARE = 0.25  # of the total payoff, that one path may make up
-_LEAST_SEEN = 0.1  # of the witness's mean, that the sample must show
+_LEAST_SEEN = 0.1  # of the tail moment, that the sample must show
 _FEWEST_BURSTS = 50  # at 5, errors of ten standard errors occur
 _HIGHEST_POWER = 6  # closed forms of twice this order are still quick
 
@@ -43,29 +46,28 @@ class Tails:
     """Of one contract, held as vectors of one element."""
 
     def __init__(self, contract: Contract) -> None:
-        self.product, self.model, self.sampling, term, self.kind = contract
-        self.term = float(term[0])
-        self.is_on_price = self.product.underlying == LOG_PRICE
-        self.is_on_log_price = self.is_on_price and self.product.term == "order"
-
-    @property
-    def power(self) -> float:
-        """The power of one large move at which the payoff grows."""
-        degree = 2.0 if self.product.underlying == VARIANCE else 1.0
-        if self.product.has_level:
-            return degree * (self.product.is_option and self.kind == "call")
-        return degree * self.term
+        self.payoff, self.model, self.sampling, argument, call = contract
+        payoff, argument = self.payoff, float(argument[0])
+        self.is_on_price = payoff.statistic is None
+        self.is_on_log_price = self.is_on_price and payoff.shape is Shape.POWER
+        # The power of one large move at which the payoff grows.
+        self.power = (
+            payoff.statistic_at(argument).order / (1 + payoff.root) if payoff.statistic else 1.0
+        )
+        if payoff.has_strike:
+            self.power *= payoff.is_option and call
+        elif payoff.shape is not Shape.SWAP:
+            self.power *= argument
 
     def has_moment(self, power: float) -> bool:
         """Logarithms have every moment. Prices and simple returns may not."""
-        sampling, powers = self.sampling, np.array([float(power)])
-        if self.is_on_price:
-            return (
-                self.is_on_log_price or sampling.maturity[0] < self.model.explosion_time(powers)[0]
-            )
-        if sampling.returns == "log" or sampling.continuous or power <= 1:
+        sampling = self.sampling
+        if self.is_on_price and not self.is_on_log_price:
+            sampling = sampling._replace(periods=1.0)
+        elif self.is_on_price or sampling.returns == "log" or sampling.continuous or power <= 1:
             return True
-        return sampling.step[0] < self.model.largest_step(sampling.periods, powers)[0]
+        last_start = sampling.maturity - sampling.step
+        return sampling.step[0] < self.model.explosion_time(np.array([float(power)]), last_start)[0]
 
     def check_moments(self) -> None:
         """Refuse a payoff whose mean or variance is infinite."""
@@ -87,13 +89,12 @@ class Tails:
             f"has no standard error: {cure}, or call the pricer itself"
         )
 
-    def witness(self) -> Known:
+    def tail_moment(self) -> Known:
         """Something with the tail of the squared payoff, and a lower bound on its mean."""
         model, sampling, power = self.model, self.sampling, self.power
         if self.is_on_price and not self.is_on_log_price:
-            start = model.log_price_moment(np.zeros(1), 1)
-            mean = model.price_moment(sampling.maturity, np.array([2 * power]))
-            return Known(lambda batch: np.exp(2 * power * (start + batch.growth)), mean[0])
+            exponent = model.log_mgf(np.array([2 * power]), np.zeros(1), sampling.maturity)
+            return Known(lambda batch: np.exp(2 * power * batch.growth), np.exp(exponent[0].real))
         whole = min(math.floor(power), _HIGHEST_POWER)
         if self.is_on_log_price:
             once = sampling._replace(periods=np.ones(1), returns="log", continuous=False)
@@ -102,14 +103,16 @@ class Tails:
 
     def _moment(self, sampling: Sampling, order: int) -> float:
         try:
-            return moment_sum(self.model, sampling, float(order))[0] if order else 0.0
-        except ConvergenceError:
+            return expected_sum(self.model, Statistic(float(order)), sampling)[0] if order else 0.0
+        except (ConvergenceError, NoMethodError):
             return 0.0
 
-    def check_sample(self, paths: int, witness: Known, seen: float, largest_share: float) -> None:
+    def check_sample(
+        self, paths: int, tail_moment: Known, seen: float, largest_share: float
+    ) -> None:
         """Refuse a sample that has barely reached the moves that matter."""
-        is_dominated = not self.product.has_level and largest_share > _LARGEST_SHARE
-        if paths >= _MANY_PATHS and (is_dominated or seen < _LEAST_SEEN * witness.mean):
+        is_dominated = not self.payoff.has_strike and largest_share > _LARGEST_SHARE
+        if paths >= _MANY_PATHS and (is_dominated or seen < _LEAST_SEEN * tail_moment.mean):
             raise ConvergenceError(
                 f"paths is {paths}, too few to reach the rare moves that this payoff depends on: "
                 "give more paths, or call the pricer itself"

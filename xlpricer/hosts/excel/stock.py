@@ -7,8 +7,8 @@ from xlwings.conversion import Accessor, Pipeline
 
 from xlpricer.hosts.epoch import uses_dates
 from xlpricer.hosts.excel import values
+from xlpricer.hosts.excel.udf_factory import make_udf
 from xlpricer.hosts.excel.wording import vba_name
-from xlpricer.hosts.udf_factory import make_udf
 from xlpricer.sheet.declaration import Function
 from xlpricer.sheet.evaluation import evaluate
 

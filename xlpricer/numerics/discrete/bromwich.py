@@ -1,7 +1,7 @@
 """Inversion of a transform that is known only for Re s > 0, as it is for heavy-tailed laws.
 
 The trapezoidal rule on a vertical line gives a damped Fourier series (Abate and Whitt 1995). A
-smooth filter sums it, and one line serves a whole octave of x.
+smooth filter sums it, and all x within the same factor of two share one line's samples.
 """
 
 import math

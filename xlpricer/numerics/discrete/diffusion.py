@@ -26,24 +26,29 @@ class Coefficients(NamedTuple):
     covariance: Array
 
 
+class Period(NamedTuple):
+    """What holds for every log return over a step of one length."""
+
+    carry: float  # about its mean, which is taken out so that its transform oscillates less
+    # Given r, the range that holds all but about exp(-r^2) of the probability.
+    return_range: Callable[[float], tuple[float, float]]
+    widest_panel: float = math.inf
+    least_deviation: float = 0.0  # whatever the state
+
+
 @dataclass(frozen=True)
 class Diffusion:
-    """A state that drives log returns, observed `count` times after a `delay`."""
+    """A state that drives log returns, observed after a `delay` over runs of a step and a count."""
 
     coefficients: Callable[[Array], Coefficients]
+    period: Callable[[float], Period]
     start: float
     delay: float
-    step: float
-    count: int
+    runs: list[tuple[float, int]]
     simple: bool
-    carry: float  # a constant part of each return, left out of `coefficients`
-    # Given r, the states and log returns that hold all but about exp(-r^2) of the probability.
-    state_range: Callable[[float], tuple[float, float]]
-    return_range: Callable[[float], tuple[float, float]]
+    state_range: Callable[[float], tuple[float, float]]  # as `Period.return_range`
     centre: float
     width: float
-    widest_panel: float = math.inf
-    least_deviation: float = 0.0  # of a return, whatever the state
     least_state: float = -math.inf
 
     def on_grid(self, size: int, reach: float) -> tuple[Grid, Coefficients]:
@@ -52,7 +57,8 @@ class Diffusion:
         The state stops diffusing at each end, and an outward drift fades away over a margin.
         Reflecting it instead leaves a boundary layer, which costs a hundredfold in accuracy.
         """
-        outwards, half_time = np.array([-1.0, 1.0]), (self.delay + self.step * self.count) / 2
+        outwards = np.array([-1.0, 1.0])
+        half_time = (self.delay + sum(step * count for step, count in self.runs)) / 2
         ends = np.array(self.state_range(reach))
         margins = np.maximum(outwards * self.coefficients(ends).state_drift, 0) * half_time
         low, high = np.maximum(ends + outwards * margins, self.least_state)

@@ -2,18 +2,19 @@
 
 On a collocation grid, g -> E[exp(i u r) g(next state) | state] is the exponential of a matrix.
 Integrating it against the Fourier transform of exp(-s R^2) gives the one-period operator, and
-repeated squaring takes that over all the periods.
+repeated squaring takes that over a run of periods. docs/methods.md derives it step by step.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.core.arrays import Array
+from xlpricer.core.arrays import Array, Indices
 from xlpricer.core.batches import chunks
 from xlpricer.core.limits import checkpoint
-from xlpricer.numerics.discrete.diffusion import Diffusion
+from xlpricer.numerics.discrete.diffusion import Diffusion, Period
 from xlpricer.numerics.discrete.kernels import Kernel, TooFineError
 from xlpricer.numerics.discrete.panels import density_weights, panel_nodes
 from xlpricer.numerics.matrices import applied_power, exponential
@@ -31,42 +32,67 @@ class Resolution(NamedTuple):
 
 class OperatorTransform:
     def __init__(self, diffusion: Diffusion, resolution: Resolution) -> None:
-        self.diffusion, self._panel_size = diffusion, resolution.panel_nodes
         grid, at = diffusion.on_grid(resolution.states, resolution.reach)
         first = grid.derivative
         generator = at.state_drift[:, None] * first + at.state_variance[:, None] / 2 * first @ first
-        self._generator = generator * diffusion.step
-        self._linear = (at.covariance[:, None] * first + np.diag(at.return_drift)) * diffusion.step
-        self._quadratic = np.diag(at.return_variance / 2) * diffusion.step
-        self._transition = _conserving(exponential(self._generator))
-        self._start = grid.interpolation(diffusion.start)
+        linear = at.covariance[:, None] * first + np.diag(at.return_drift)
+        self._start, self._simple = grid.interpolation(diffusion.start), diffusion.simple
         if diffusion.delay:
             self._start = self._start @ _conserving(exponential(generator * diffusion.delay))
-        self._core = diffusion.return_range(resolution.reach + 1)
-        narrowest = 8 / (self._core[1] - self._core[0])
-        self._edges = [0.0, min(narrowest, diffusion.widest_panel)]
-        self._panels = 0
-        self._operators = np.empty((0, generator.size))
-        self._has_decayed = False
-        self._highest = math.inf
-        if diffusion.least_deviation:  # the state's own wave numbers shift the Gaussian cut-off
-            shift = resolution.states / np.ptp(grid.nodes)
-            self._highest = 2 * resolution.reach / diffusion.least_deviation + shift
+        # Steps that differ only by rounding share an operator.
+        self._runs = [(f"{step:.12g}", count) for step, count in diffusion.runs]
+        rates = np.array([generator, linear, np.diag(at.return_variance / 2)])
+        wave_number = resolution.states / np.ptp(grid.nodes)
+        self._steps = {
+            key: _StepOperator(diffusion.period(step), rates * step, resolution, wave_number)
+            for key, step in {f"{step:.12g}": step for step, _ in diffusion.runs}.items()
+        }
 
     def __call__(self, s: Array, degree: int = 0) -> Array:
         """E[X^degree exp(-s X)] / degree!, for values of s of similar size with Re s >= 0."""
-        kernel = Kernel(s, degree, self.diffusion.simple, self._core)
-        edges, operators = self._panels_up_to(min(kernel.bandwidth, self._highest))
-        weights = self._weights(kernel, edges)
-        size = len(self._start)
-        result = np.empty(len(s), s.dtype)
+        series = {key: step.series(s, degree, self._simple) for key, step in self._steps.items()}
+        size, result = len(self._start), np.empty(len(s), s.dtype)
         for rows in chunks(np.arange(len(s)), max(1, _ENTRIES_AT_ONCE // size**2 // (degree + 1))):
             checkpoint()
-            period = _times_real(weights[:, rows], operators).reshape(degree + 1, -1, size, size)
-            if kernel.less_one:
-                period[0] += self._transition
-            result[rows] = applied_power(period, self.diffusion.count, 1.0)[..., 0] @ self._start
+            matrices = {key: at_rows(rows) for key, at_rows in series.items()}
+            values = np.zeros((degree + 1, len(rows), size, 1), s.dtype)
+            values[0] = 1
+            for key, count in reversed(self._runs):
+                values = applied_power(matrices[key], count, values)
+            result[rows] = values[-1, ..., 0] @ self._start
         return result
+
+
+class _StepOperator:
+    """For one step. At frequency u its exponent is generator + iu linear - u^2 quadratic."""
+
+    def __init__(
+        self, period: Period, exponent: Array, resolution: Resolution, wave_number: float
+    ) -> None:
+        self._period, self._panel_size = period, resolution.panel_nodes
+        self._generator, linear, self._quadratic = exponent
+        self._linear = linear - period.carry * np.eye(len(linear))
+        self._transition = _conserving(exponential(self._generator))
+        self._core = period.return_range(resolution.reach + 1)
+        self._edges = [0.0, min(8 / (self._core[1] - self._core[0]), period.widest_panel)]
+        self._panels, self._has_decayed, self._highest = 0, False, math.inf
+        self._operators = np.empty((0, linear.size))
+        if period.least_deviation:  # the state's own wave numbers shift the Gaussian cut-off
+            self._highest = 2 * resolution.reach / period.least_deviation + wave_number
+
+    def series(self, s: Array, degree: int, simple: bool) -> Callable[[Indices], Array]:
+        """What gives the operator's Taylor series at some of `s`, as all may not fit in memory."""
+        kernel = Kernel(s, degree, simple, self._core)
+        edges, operators = self._panels_up_to(min(kernel.bandwidth, self._highest))
+        weights, shape = self._weights(kernel, edges), self._transition.shape
+
+        def at_rows(rows: Indices) -> Array:
+            matrices = _times_real(weights[:, rows], operators).reshape(degree + 1, -1, *shape)
+            if kernel.less_one:
+                matrices[0] += self._transition
+            return matrices
+
+        return at_rows
 
     def _panels_up_to(self, frequency: float) -> tuple[Array, Array]:
         """Panel edges, and the real and imaginary part of each node's matrix as flat rows."""
@@ -88,7 +114,7 @@ class OperatorTransform:
         # In place, to halve the peak memory. No view of it outlives a call.
         self._operators.resize((self._panels * len(rows), rows.shape[1]), refcheck=False)
         self._operators[-len(rows) :] = rows
-        self._edges.append(high + min(high, self.diffusion.widest_panel))
+        self._edges.append(high + min(high, self._period.widest_panel))
         self._has_decayed = abs(matrices[-1].sum(axis=1)).max() < _DECAYED
 
     def _weights(self, kernel: Kernel, edges: Array) -> Array:
@@ -100,7 +126,7 @@ class OperatorTransform:
             np.arange(len(returns)), _ENTRIES_AT_ONCE // max(columns, total[..., 0].size)
         ):
             checkpoint()
-            density = density_weights(edges, self._panel_size, returns[rows] - self.diffusion.carry)
+            density = density_weights(edges, self._panel_size, returns[rows] - self._period.carry)
             total += _times_real(kernel.values(returns[rows]), density.view(float))
         return total * spacing
 

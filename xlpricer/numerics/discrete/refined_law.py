@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from xlpricer.core.arrays import Array, Indices
-from xlpricer.core.errors import ConvergenceError, LimitError, show
+from xlpricer.core.errors import ConvergenceError, LimitError, require, show
 from xlpricer.numerics.discrete.bromwich import DENSITY, OPTION, TAIL, Inversion, Transform
 from xlpricer.numerics.discrete.kernels import TooFineError
 from xlpricer.numerics.discrete.operator import Resolution
@@ -18,12 +18,12 @@ TOLERANCE = 1e-5
 HIGHEST_ORDER = 6
 RAREST_QUANTILE = 1e-4
 RESOLUTIONS = (
-    Resolution(24, 10, 3.3),
-    Resolution(34, 11, 3.6),
-    Resolution(48, 12, 3.8),
-    Resolution(68, 12, 4.0),
-    Resolution(96, 13, 4.1),
-    Resolution(136, 14, 4.2),
+    Resolution(states=24, panel_nodes=10, reach=3.3),
+    Resolution(states=34, panel_nodes=11, reach=3.6),
+    Resolution(states=48, panel_nodes=12, reach=3.8),
+    Resolution(states=68, panel_nodes=12, reach=4.0),
+    Resolution(states=96, panel_nodes=13, reach=4.1),
+    Resolution(states=136, panel_nodes=14, reach=4.2),
 )
 _INNER = 0.1  # the share of the tolerance left to the inversion at each resolution
 # Errors oscillate, so two resolutions can agree at one point by chance. They must also agree at
@@ -146,11 +146,13 @@ class RefinedLaw(Law):
         return self._inverted(OPTION, strike, self._at_the_money) * self.mean
 
     def quantile(self, which: Indices, probability: Array) -> Array:
-        if (rare := np.minimum(probability, 1 - probability) < RAREST_QUANTILE * 0.999).any():
-            cure = f"give {RAREST_QUANTILE:g} to {1 - RAREST_QUANTILE:g} for this model and returns"
-            rows = np.flatnonzero(rare).tolist()
-            failures = {row: f"probability is {show(probability[row])}: {cure}" for row in rows}
-            raise ConvergenceError.in_batch(failures, len(which))
+        require(
+            np.minimum(probability, 1 - probability) >= RAREST_QUANTILE * 0.999,
+            f"probability is {{p}}: give {RAREST_QUANTILE:g} to {1 - RAREST_QUANTILE:g} "
+            "for this model and returns",
+            ConvergenceError,
+            p=probability,
+        )
         return super().quantile(which, probability)
 
     @property

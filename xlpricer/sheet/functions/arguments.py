@@ -1,13 +1,13 @@
 """Arguments that several worksheet functions share."""
 
-from xlpricer.engines.options import KINDS
+from xlpricer.models.base import constructed_models
 from xlpricer.models.sampling import LAWS, RETURNS
+from xlpricer.products.payoffs import KINDS, PAYOFFS
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument
 
-MODEL = Argument(
-    "model", "Model text, from XLP_SCHWARTZ, XLP_SCHOBEL_ZHU, XLP_HESTON or a fit.", kinds.MODEL
-)
+_CONSTRUCTORS = ", ".join(cls.function_name() for cls in constructed_models())
+MODEL = Argument("model", f"Model text, from {_CONSTRUCTORS} or a fit.", kinds.MODEL)
 MATURITY = Argument("maturity", "Time to maturity in years.")
 PERIODS = Argument(
     "periods", 'Number of returns (252 returns is 253 prices), or "continuous".', kinds.PERIODS
@@ -21,8 +21,26 @@ LAW = Argument(
 )
 KIND = Argument("kind", '"call" or "put".', kinds.Keyword(KINDS), "call")
 CONTRACT = (MODEL, MATURITY, PERIODS)
+# For the functions that take a pricer by name.
+NAMED_PRODUCT = (
+    Argument(
+        "product",
+        'A pricer\'s name without XLP_, such as "variance_swap" or "volatility_option".',
+        kinds.Keyword(list(PAYOFFS)),
+    ),
+    *CONTRACT,
+    Argument(
+        "strike", "An option's strike in points, or the x of rv_cdf. Swaps ignore it.", default=None
+    ),
+    KIND,
+    RETURNS_KIND,
+)
+ORDER = Argument(
+    "order",
+    "The order of a moment or a moment swap, or the power of price_moment.",
+    kinds.NON_ZERO,
+    None,
+)
 
-# Models for the examples.
-SCHWARTZ = "XLP_SCHWARTZ(2,3,1,0.05)"
-SCHOBEL_ZHU = "XLP_SCHOBEL_ZHU(0.2,4,0.2,0.1,-0.64,0.0953)"
-HESTON = "XLP_HESTON(0.04,2,0.04,0.3,-0.7)"
+EXAMPLES = {cls.__name__: cls.example_formula() for cls in constructed_models()}
+SCHWARTZ, SCHOBEL_ZHU, HESTON = EXAMPLES["Schwartz"], EXAMPLES["SchobelZhu"], EXAMPLES["Heston"]

@@ -1,6 +1,7 @@
 """The distributions of realized variance, of single returns and of chi-square sums."""
 
-from xlpricer.engines import chisq, distribution, prices
+from xlpricer.engines import chisq, distribution, returns
+from xlpricer.products.payoffs import PAYOFFS, X
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function
 from xlpricer.sheet.functions.arguments import (
@@ -11,8 +12,9 @@ from xlpricer.sheet.functions.arguments import (
     RETURNS_KIND,
     SCHWARTZ,
 )
+from xlpricer.sheet.functions.swaps import pricer
 
-_AT_LEVEL = (*CONTRACT, Argument("x", "Realized variance in variance points."), RETURNS_KIND, LAW)
+_UNTRADED = [payoff for payoff in PAYOFFS.values() if payoff.statistic and not payoff.is_traded]
 _ONE_RETURN = (
     MODEL,
     MATURITY,
@@ -30,68 +32,42 @@ _CHI_SQUARES = (
 )
 
 FUNCTIONS = (
-    Function(
-        "XLP_RV_PDF",
-        "The probability density of realized variance, per variance point.",
-        _AT_LEVEL,
+    Function.of(
         distribution.rv_pdf,
-        f"=XLP_RV_PDF({SCHWARTZ},1,51,51.7)",
+        "The probability density of realized variance, per variance point.",
+        f"{SCHWARTZ},1,51,51.7",
+        (*CONTRACT, Argument(X.name, X.help), RETURNS_KIND, LAW),
     ),
-    Function(
-        "XLP_RV_CDF",
-        "The probability that realized variance is at most x.",
-        _AT_LEVEL,
-        distribution.rv_cdf,
-        f"=XLP_RV_CDF({SCHWARTZ},1,51,51.7)",
-    ),
-    Function(
-        "XLP_RV_SURVIVAL",
-        "The probability that realized variance exceeds x. Far out it keeps the digits that "
-        "1 - XLP_RV_CDF loses.",
-        _AT_LEVEL,
-        distribution.rv_survival,
-        f"=XLP_RV_SURVIVAL({SCHWARTZ},1,51,100)",
-    ),
-    Function(
-        "XLP_RV_QUANTILE",
-        "The level, in variance points, that realized variance stays below with this probability.",
-        (*CONTRACT, Argument("probability", "Between 0 and 1."), RETURNS_KIND, LAW),
+    *(pricer(payoff) for payoff in _UNTRADED if payoff.has_strike),
+    Function.of(
         distribution.rv_quantile,
-        f"=XLP_RV_QUANTILE({SCHWARTZ},1,51,0.95)",
+        "The level, in variance points, that realized variance stays below with this probability.",
+        f"{SCHWARTZ},1,51,0.95",
+        (*CONTRACT, Argument("probability", "Between 0 and 1."), RETURNS_KIND, LAW),
     ),
-    Function(
-        "XLP_RV_MOMENT",
-        "A moment of realized variance in variance points, E[RV^order].",
-        (*CONTRACT, Argument("order", "Any number above 0, up to 100."), RETURNS_KIND, LAW),
-        distribution.rv_moment,
-        f"=XLP_RV_MOMENT({SCHWARTZ},1,51,1.5)",
-    ),
-    Function(
-        "XLP_RETURN_MEAN",
+    *(pricer(payoff) for payoff in _UNTRADED if not payoff.has_strike),
+    Function.of(
+        returns.return_mean,
         "The mean of one return, as a decimal.",
+        f"{SCHWARTZ},1,51,1",
         _ONE_RETURN,
-        prices.return_mean,
-        f"=XLP_RETURN_MEAN({SCHWARTZ},1,51,1)",
     ),
-    Function(
-        "XLP_RETURN_VARIANCE",
+    Function.of(
+        returns.return_variance,
         "The variance of one return, as a decimal and not annualized.",
+        f"{SCHWARTZ},1,51,51",
         _ONE_RETURN,
-        prices.return_variance,
-        f"=XLP_RETURN_VARIANCE({SCHWARTZ},1,51,51)",
     ),
-    Function(
-        "XLP_CHISQ_SUM_CDF",
-        "The distribution function of a weighted sum of independent noncentral chi-squares.",
-        _CHI_SQUARES,
+    Function.of(
         chisq.chisq_sum_cdf,
-        "=XLP_CHISQ_SUM_CDF(20,{6,3,1})",
-    ),
-    Function(
-        "XLP_CHISQ_SUM_PDF",
-        "The density of a weighted sum of independent noncentral chi-squares.",
+        "The distribution function of a weighted sum of independent noncentral chi-squares.",
+        "20,{6,3,1}",
         _CHI_SQUARES,
+    ),
+    Function.of(
         chisq.chisq_sum_pdf,
-        "=XLP_CHISQ_SUM_PDF(60,{7,3},{1,1},{6,2})",
+        "The density of a weighted sum of independent noncentral chi-squares.",
+        "60,{7,3},{1,1},{6,2}",
+        _CHI_SQUARES,
     ),
 )

@@ -6,11 +6,10 @@ from typing import Any
 from xlpricer.core.errors import XlpricerError
 from xlpricer.core.limits import OutOfTimeError
 from xlpricer.engines import greeks
-from xlpricer.engines.registry import named_contract
+from xlpricer.engines.contracts import named_contract
 from xlpricer.sheet.cells import error_text
 from xlpricer.sheet.declaration import Function, Result
-from xlpricer.sheet.functions.arguments import LAW, SCHOBEL_ZHU, SCHWARTZ
-from xlpricer.sheet.functions.named_product import NAMED_PRODUCT, ORDER
+from xlpricer.sheet.functions.arguments import LAW, NAMED_PRODUCT, ORDER, SCHOBEL_ZHU, SCHWARTZ
 
 _ARGUMENTS = (*NAMED_PRODUCT, LAW, ORDER)
 
@@ -34,13 +33,12 @@ def _cell(compute: Callable[[str], float], name: str) -> float | str:
 
 
 FUNCTIONS = (
-    Function(
-        "XLP_VEGA",
+    Function.of(
+        greeks.vega,
         "The total derivative of any pricer in the model's sigma. "
         "Divide by 100 for the change per point of sigma.",
+        f'"volatility_swap",{SCHWARTZ},1,51',
         _ARGUMENTS,
-        greeks.vega,
-        f'=XLP_VEGA("volatility_swap",{SCHWARTZ},1,51)',
     ),
     Function(
         "XLP_GREEKS",

@@ -29,45 +29,41 @@ _PILLARS = (
 _CLOSES = "{100;101.2;99.8;100.5;102}"
 
 FUNCTIONS = (
-    Function(
-        "XLP_REALIZED_VARIANCE",
+    Function.of(
+        realized.realized_variance,
         "Realized variance in variance points. No mean is subtracted, and the divisor is the "
         "number of returns.",
+        _CLOSES,
         (_PRICES, *_CONVENTIONS),
-        realized.realized_variance,
-        f"=XLP_REALIZED_VARIANCE({_CLOSES})",
     ),
-    Function(
-        "XLP_REALIZED_VOLATILITY",
-        "Realized volatility in points: the root of realized variance.",
-        (_PRICES, *_CONVENTIONS),
+    Function.of(
         realized.realized_volatility,
-        f"=XLP_REALIZED_VOLATILITY({_CLOSES})",
+        "Realized volatility in points: the root of realized variance.",
+        _CLOSES,
+        (_PRICES, *_CONVENTIONS),
     ),
-    Function(
-        "XLP_REALIZED_MOMENT",
-        "The realized sum of return^order per year, unscaled, on which a moment swap settles.",
-        (_PRICES, Argument("order", "A whole number from 1 to 20."), *_CONVENTIONS),
+    Function.of(
         realized.realized_moment,
-        f"=XLP_REALIZED_MOMENT({_CLOSES},3)",
+        "The realized sum of return^order per year, unscaled, on which a moment swap settles.",
+        f"{_CLOSES},3",
+        (_PRICES, Argument("order", "A whole number from 1 to 20."), *_CONVENTIONS),
     ),
-    Function(
-        "XLP_VARIANCE_NOTIONAL",
-        "Money per variance point: the vega notional over twice the strike.",
-        (_VEGA_NOTIONAL, _STRIKE),
+    Function.of(
         settlement.variance_notional,
-        "=XLP_VARIANCE_NOTIONAL(100000,20)",
+        "Money per variance point: the vega notional over twice the strike.",
+        "100000,20",
+        (_VEGA_NOTIONAL, _STRIKE),
     ),
-    Function(
-        "XLP_VEGA_NOTIONAL",
-        "Money per volatility point: the variance notional times twice the strike.",
-        (Argument("variance_notional", "Money per variance point."), _STRIKE),
+    Function.of(
         settlement.vega_notional,
-        "=XLP_VEGA_NOTIONAL(2500,20)",
+        "Money per volatility point: the variance notional times twice the strike.",
+        "2500,20",
+        (Argument("variance_notional", "Money per variance point."), _STRIKE),
     ),
-    Function(
-        "XLP_SETTLEMENT",
+    Function.of(
+        settlement.settlement,
         "The money that a swap or an option pays for a given realized volatility or moment.",
+        '"variance_swap",20,100000,25',
         (
             PRODUCT,
             STRIKE,
@@ -76,12 +72,11 @@ FUNCTIONS = (
             KIND,
             CAP,
         ),
-        settlement.settlement,
-        '=XLP_SETTLEMENT("variance_swap",20,100000,25)',
     ),
-    Function(
-        "XLP_VARIANCE_SWAP_MTM",
+    Function.of(
+        settlement.variance_swap_mtm,
         "The value of an uncapped variance swap, from the market's strike for its remaining life.",
+        "20,100000,15,25,0.25",
         (
             _STRIKE,
             _VEGA_NOTIONAL,
@@ -90,21 +85,17 @@ FUNCTIONS = (
             Argument("elapsed_fraction", "The share of the returns already fixed, from 0 to 1."),
             Argument("discount", "Discount factor to the payment date.", kinds.NON_ZERO, 1.0),
         ),
-        settlement.variance_swap_mtm,
-        "=XLP_VARIANCE_SWAP_MTM(20,100000,15,25,0.25)",
     ),
-    Function(
-        "XLP_FORWARD_VARIANCE",
-        "The fair variance between two maturities, in variance points.",
-        _PILLARS,
+    Function.of(
         settlement.forward_variance,
-        "=XLP_FORWARD_VARIANCE(0.25,225,1,400)",
+        "The fair variance between two maturities, in variance points.",
+        "0.25,225,1,400",
+        _PILLARS,
     ),
-    Function(
-        "XLP_INTERPOLATED_VARIANCE",
-        "The fair variance at a maturity between two others, interpolated as the VIX is.",
-        (*_PILLARS, MATURITY),
+    Function.of(
         settlement.interpolated_variance,
-        "=XLP_INTERPOLATED_VARIANCE(0.25,225,1,400,0.5)",
+        "The fair variance at a maturity between two others, interpolated as the VIX is.",
+        "0.25,225,1,400,0.5",
+        (*_PILLARS, MATURITY),
     ),
 )

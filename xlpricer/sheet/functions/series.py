@@ -1,8 +1,6 @@
 """The formulas of Bunchak et al. by name. The general pricers give the same prices faster."""
 
-from xlpricer import papers as series
-from xlpricer.papers.dufresne import VEGA_PRODUCTS
-from xlpricer.papers.laguerre import BOUND_FORMS
+from xlpricer.papers import constant, dufresne, laguerre
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function
 from xlpricer.sheet.functions.arguments import KIND, LAW, MATURITY, SCHWARTZ
@@ -51,132 +49,118 @@ _OPTION = (KIND, LAW, _TERMS, _FREE_BETA, _MU0, *_BASIS)
 _TABLE_1 = 'XLP_SCHWARTZ(2,0.5,0.6,0.05),1,251,4,0.5,"independent"'
 
 FUNCTIONS = (
-    Function(
-        "XLP_LAGUERRE_PDF",
+    Function.of(
+        laguerre.laguerre_pdf,
         "The density of realized variance by the Laguerre series of Bunchak et al., Theorem 1.",
+        f'{SCHWARTZ},1,51,51.7,"independent"',
         (*_CONTRACT, Argument("x", "Realized variance in variance points."), *_LAGUERRE),
-        series.laguerre_pdf,
-        f'=XLP_LAGUERRE_PDF({SCHWARTZ},1,51,51.7,"independent")',
     ),
-    Function(
-        "XLP_LAGUERRE_MOMENT",
+    Function.of(
+        laguerre.laguerre_moment,
         "E[RV^order] by the Laguerre series of Bunchak et al., Theorem 2.",
+        f'{SCHWARTZ},1,51,1.5,"independent"',
         (*_CONTRACT, _ORDER, *_LAGUERRE),
-        series.laguerre_moment,
-        f'=XLP_LAGUERRE_MOMENT({SCHWARTZ},1,51,1.5,"independent")',
     ),
-    Function(
-        "XLP_LAGUERRE_VOLATILITY_SWAP",
+    Function.of(
+        laguerre.laguerre_volatility_swap,
         "The fair volatility strike by the series of Bunchak et al., Theorem 4. "
         "With 4 terms it is the paper's approximation.",
+        f'{SCHWARTZ},1,51,"independent"',
         (*_CONTRACT, *_LAGUERRE),
-        series.laguerre_volatility_swap,
-        f'=XLP_LAGUERRE_VOLATILITY_SWAP({SCHWARTZ},1,51,"independent")',
     ),
-    Function(
-        "XLP_LAGUERRE_VARIANCE_SWAP",
+    Function.of(
+        laguerre.laguerre_variance_swap,
         "The fair variance strike by the series of Bunchak et al., Theorem 5.",
+        f'{SCHWARTZ},1,51,"independent",2',
         (*_CONTRACT, *_LAGUERRE),
-        series.laguerre_variance_swap,
-        f'=XLP_LAGUERRE_VARIANCE_SWAP({SCHWARTZ},1,51,"independent",2)',
     ),
-    Function(
-        "XLP_LAGUERRE_ERROR",
+    Function.of(
+        laguerre.laguerre_error,
         "The truncation error of the Laguerre series: the moment less its first terms, with its "
         "sign. Table 1 of Bunchak et al. shows its size.",
+        _TABLE_1,
         _TRUNCATION,
-        series.laguerre_error,
-        f"=XLP_LAGUERRE_ERROR({_TABLE_1})",
     ),
-    Function(
-        "XLP_LAGUERRE_ERROR_BOUND",
+    Function.of(
+        laguerre.laguerre_error_bound,
         "An upper bound on the size of XLP_LAGUERRE_ERROR, after Bunchak et al., Theorem 3.",
+        _TABLE_1,
         (
             *_TRUNCATION,
             Argument(
                 "form",
                 '"sharp", or "paper" for Theorem 3 itself, which is far larger.',
-                kinds.Keyword(BOUND_FORMS),
+                kinds.Keyword(laguerre.BOUND_FORMS),
                 "sharp",
             ),
         ),
-        series.laguerre_error_bound,
-        f"=XLP_LAGUERRE_ERROR_BOUND({_TABLE_1})",
     ),
-    Function(
-        "XLP_LAGUERRE_COEFFICIENT",
+    Function.of(
+        laguerre.laguerre_coefficient,
         "The coefficient c_k of the Laguerre series: Bunchak et al. (15)-(17).",
+        f'{SCHWARTZ},1,51,2,"independent"',
         (*_CONTRACT, Argument("k", "Which coefficient; the first is 0."), LAW, _BETA, _MU0),
-        series.laguerre_coefficient,
-        f'=XLP_LAGUERRE_COEFFICIENT({SCHWARTZ},1,51,2,"independent")',
     ),
-    Function(
-        "XLP_LAGUERRE_BETA",
+    Function.of(
+        laguerre.laguerre_beta,
         "The beta of Bunchak et al.: the largest chi-square weight, in variance points.",
+        f'{SCHWARTZ},1,51,"independent"',
         (*_CONTRACT, LAW),
-        series.laguerre_beta,
-        f'=XLP_LAGUERRE_BETA({SCHWARTZ},1,51,"independent")',
     ),
-    Function(
-        "XLP_CONSTANT_VOLATILITY_SWAP",
+    Function.of(
+        constant.constant_volatility_swap,
         "The fair volatility strike under the constant law: Bunchak et al., Theorems 6 and 7.",
+        f"{SCHWARTZ},1,51",
         _CONTRACT,
-        series.constant_volatility_swap,
-        f"=XLP_CONSTANT_VOLATILITY_SWAP({SCHWARTZ},1,51)",
     ),
-    Function(
-        "XLP_CONSTANT_VARIANCE_SWAP",
+    Function.of(
+        constant.constant_variance_swap,
         "The fair variance strike under the constant law: Bunchak et al., Theorems 8 and 9.",
+        f"{SCHWARTZ},1,51",
         _CONTRACT,
-        series.constant_variance_swap,
-        f"=XLP_CONSTANT_VARIANCE_SWAP({SCHWARTZ},1,51)",
     ),
-    Function(
-        "XLP_CONSTANT_MOMENT",
+    Function.of(
+        constant.constant_moment,
         "E[RV^order] under the constant law: Bunchak et al. (64)-(66).",
+        f"{SCHWARTZ},1,51,1.5",
         (*_CONTRACT, _ORDER),
-        series.constant_moment,
-        f"=XLP_CONSTANT_MOMENT({SCHWARTZ},1,51,1.5)",
     ),
-    Function(
-        "XLP_DRIFTLESS_VOLATILITY_SWAP",
+    Function.of(
+        constant.driftless_volatility_swap,
         "The fair volatility strike for independent normal returns of mean zero and one variance: "
         "Bunchak et al., Corollary 1.",
+        "0.0126,1,252",
         _DRIFTLESS,
-        series.driftless_volatility_swap,
-        "=XLP_DRIFTLESS_VOLATILITY_SWAP(0.0126,1,252)",
     ),
-    Function(
-        "XLP_DRIFTLESS_VARIANCE_SWAP",
+    Function.of(
+        constant.driftless_variance_swap,
         "The fair variance strike for independent normal returns of mean zero and one variance: "
         "Bunchak et al., Corollary 2.",
+        "0.0126,1,252",
         _DRIFTLESS,
-        series.driftless_variance_swap,
-        "=XLP_DRIFTLESS_VARIANCE_SWAP(0.0126,1,252)",
     ),
-    Function(
-        "XLP_DUFRESNE_VOLATILITY_OPTION",
+    Function.of(
+        dufresne.dufresne_volatility_option,
         "An option on realized volatility by Dufresne's series: Bunchak et al., Theorems 10, 12.",
+        f'{SCHWARTZ},1,51,7,"call","constant"',
         (*_CONTRACT, Argument("strike", "In volatility points."), *_OPTION),
-        series.dufresne_volatility_option,
-        f'=XLP_DUFRESNE_VOLATILITY_OPTION({SCHWARTZ},1,51,7,"call","constant")',
     ),
-    Function(
-        "XLP_DUFRESNE_VARIANCE_OPTION",
+    Function.of(
+        dufresne.dufresne_variance_option,
         "An option on realized variance by Dufresne's series: Bunchak et al., Theorems 11, 13.",
+        f'{SCHWARTZ},1,51,50,"call","independent"',
         (*_CONTRACT, Argument("strike", "In variance points."), *_OPTION),
-        series.dufresne_variance_option,
-        f'=XLP_DUFRESNE_VARIANCE_OPTION({SCHWARTZ},1,51,50,"call","independent")',
     ),
-    Function(
-        "XLP_FIXED_ALPHA_VEGA",
+    Function.of(
+        dufresne.fixed_alpha_vega,
         "The vega of Bunchak et al., Corollaries 3 to 6: constant law, with alpha = mu - sigma^2 / "
         "(2 kappa) held fixed. XLP_VEGA gives the total derivative.",
+        f'"volatility_swap",{SCHWARTZ},1,51',
         (
             Argument(
                 "product",
                 '"variance_swap", "volatility_swap", "variance_option" or "volatility_option".',
-                kinds.Keyword(VEGA_PRODUCTS),
+                kinds.Keyword(dufresne.VEGA_PRODUCTS),
             ),
             *_CONTRACT,
             Argument("strike", "In points; for options only.", default=None),
@@ -184,15 +168,12 @@ FUNCTIONS = (
             _TERMS,
             *_BASIS,
         ),
-        series.fixed_alpha_vega,
-        f'=XLP_FIXED_ALPHA_VEGA("volatility_swap",{SCHWARTZ},1,51)',
     ),
-    Function(
-        "XLP_FIXED_ALPHA_MOMENT_VEGA",
+    Function.of(
+        constant.fixed_alpha_moment_vega,
         "The derivative of XLP_CONSTANT_MOMENT in sigma with alpha = mu - sigma^2 / (2 kappa) held "
         "fixed: Bunchak et al., Theorems 14 and 15.",
+        f"{SCHWARTZ},1,51,1.5",
         (*_CONTRACT, _ORDER),
-        series.fixed_alpha_moment_vega,
-        f"=XLP_FIXED_ALPHA_MOMENT_VEGA({SCHWARTZ},1,51,1.5)",
     ),
 )

@@ -5,12 +5,19 @@ from typing import Any
 from xlpricer.engines.simulation import estimates
 from xlpricer.engines.simulation.histogram import DEFAULT_BINS, monte_carlo_histogram
 from xlpricer.engines.simulation.plan import DEFAULT_PATHS, DEFAULT_SEED
-from xlpricer.models.paths import SCHEMES
+from xlpricer.models.scheme import SCHEMES
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell
 from xlpricer.sheet.declaration import Argument, Function, Result
-from xlpricer.sheet.functions.arguments import CONTRACT, LAW, RETURNS_KIND, SCHOBEL_ZHU, SCHWARTZ
-from xlpricer.sheet.functions.named_product import NAMED_PRODUCT, ORDER
+from xlpricer.sheet.functions.arguments import (
+    CONTRACT,
+    LAW,
+    NAMED_PRODUCT,
+    ORDER,
+    RETURNS_KIND,
+    SCHOBEL_ZHU,
+    SCHWARTZ,
+)
 
 
 class _Switch(kinds.Keyword):
@@ -67,12 +74,11 @@ FUNCTIONS = (
         f'=XLP_MONTE_CARLO("variance_option",{SCHWARTZ},1,51,51.7)',
         Result.ROW,
     ),
-    Function(
-        "XLP_MONTE_CARLO_STDEV",
-        "The standard deviation of one simulated path's payoff, as in Zhang's tables.",
-        _SIMULATION,
+    Function.of(
         estimates.monte_carlo_stdev,
-        f'=XLP_MONTE_CARLO_STDEV("variance_swap",{SCHOBEL_ZHU},1,4,0,"call","simple")',
+        "The standard deviation of one simulated path's payoff, as in Zhang's tables.",
+        f'"variance_swap",{SCHOBEL_ZHU},1,4,0,"call","simple"',
+        _SIMULATION,
     ),
     Function(
         "XLP_MONTE_CARLO_HISTOGRAM",

@@ -3,21 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from xlpricer.core.errors import require
+from xlpricer.core.errors import either, require
 from xlpricer.market import calendars, curves
+from xlpricer.products.payoffs import traded_names
 from xlpricer.sheet import kinds, trade_kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
 from xlpricer.sheet.functions.arguments import KIND, MATURITY, MODEL, RETURNS_KIND
 from xlpricer.sheet.trade_kinds import DATE
 from xlpricer.trades import valuation
-from xlpricer.trades.terms import TRADE_PRODUCTS
 
-PRODUCT = Argument(
-    "product",
-    '"variance_swap", "volatility_swap", "variance_option", "volatility_option", '
-    '"skewness_swap", "kurtosis_swap" or "moment_swap".',
-    kinds.Keyword(TRADE_PRODUCTS),
-)
+_QUOTED_NAMES = either([f'"{name}"' for name in traded_names()])
+PRODUCT = Argument("product", _QUOTED_NAMES + ".", kinds.Keyword(traded_names()))
 STRIKE = Argument(
     "strike",
     "In volatility points (20 for 20%), for variance trades too. Unscaled for moment swaps.",
@@ -145,9 +141,10 @@ FUNCTIONS = (
         "=XLP_TRADE_GREEKS" + _EXAMPLE,
         Result.TABLE,
     ),
-    Function(
-        "XLP_TRADE_SETTLEMENT",
+    Function.of(
+        valuation.trade_settlement,
         "The money received for a dated trade whose fixings are all in.",
+        f'"variance_swap","2024-03-01","2024-03-06",20,100000,{_CLOSES}',
         (
             PRODUCT,
             *_DATES,
@@ -164,8 +161,6 @@ FUNCTIONS = (
             PERIODS_PER_YEAR,
             EXPECTED_RETURNS,
         ),
-        valuation.trade_settlement,
-        f'=XLP_TRADE_SETTLEMENT("variance_swap","2024-03-01","2024-03-06",20,100000,{_CLOSES})',
     ),
     Function(
         "XLP_SCHEDULE",
@@ -175,12 +170,11 @@ FUNCTIONS = (
         '=XLP_SCHEDULE("2024-03-25","2024-04-02","NYSE")',
         Result.TABLE,
     ),
-    Function(
-        "XLP_RETURN_COUNT",
-        "The number of returns scheduled between two dates.",
-        (*_DATES, _CALENDAR, _HOLIDAYS),
+    Function.of(
         calendars.return_count,
-        '=XLP_RETURN_COUNT("2023-12-29","2024-12-31","NYSE")',
+        "The number of returns scheduled between two dates.",
+        '"2023-12-29","2024-12-31","NYSE"',
+        (*_DATES, _CALENDAR, _HOLIDAYS),
     ),
     Function(
         "XLP_CALENDARS",
@@ -190,15 +184,14 @@ FUNCTIONS = (
         "=XLP_CALENDARS()",
         Result.TABLE,
     ),
-    Function(
-        "XLP_DISCOUNT_FACTOR",
+    Function.of(
+        curves.discount_factor,
         "The discount factor at a flat rate or on a zero curve.",
+        "{0.5,0.04;2,0.045},1",
         (
             Argument("curve", _CURVE, trade_kinds.CURVE),
             MATURITY,
             Argument("valuation_date", "Needed if the curve is by date.", DATE, None),
         ),
-        curves.discount_factor,
-        "=XLP_DISCOUNT_FACTOR({0.5,0.04;2,0.045},1)",
     ),
 )

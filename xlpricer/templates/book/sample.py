@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from xlpricer.models.sampling import Sampling
 from xlpricer.models.schwartz import Schwartz
 
 ROWS = 1000
@@ -42,7 +43,7 @@ def fixings(days: list[date]) -> list[list[float]]:
     for price, dynamics in zip(_FIRST_PRICES, _DYNAMICS, strict=True):
         column = [price]
         for shock in generator.standard_normal(len(days) - 1):
-            mean, variance = Schwartz(column[-1], *dynamics).log_price_law(1 / 252)
-            column.append(round(math.exp(mean + math.sqrt(variance) * shock), 3))
+            mean, variance = Schwartz(column[-1], *dynamics).return_law(Sampling(1 / 252, 1.0), 0.0)
+            column.append(round(column[-1] * math.exp(mean + math.sqrt(variance) * shock), 3))
         columns.append(column)
     return columns

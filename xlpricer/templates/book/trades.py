@@ -1,6 +1,7 @@
 """The sheet of trades, with each one's value and vega, and the totals."""
 
-from xlpricer.engines.options import KINDS
+from xlpricer.products.payoffs import KINDS, traded_names
+from xlpricer.products.terms import HIGHEST_CAP
 from xlpricer.templates.book import sample
 from xlpricer.templates.book.workings import REPORT
 from xlpricer.templates.toolkit import inputs
@@ -9,7 +10,6 @@ from xlpricer.templates.toolkit.inputs import Output, Rule
 from xlpricer.templates.toolkit.page import Page
 from xlpricer.templates.toolkit.styles import CAUTION, DATE, GENERAL, MONEY
 from xlpricer.templates.toolkit.tables import Array, Column, Inputs, add_table, input_columns
-from xlpricer.trades.terms import HIGHEST_CAP, TRADE_PRODUCTS
 
 WIDTHS = (52, 82, 124, 82, 82, 60, 88, 44, 40, 82, 48, 82, 92, 76, 72, 72, 60, 60, 68, 420)
 _UNDERLYING = Rule("an underlying from Market", {"validate": "list", "source": "=underlyings"})
@@ -31,7 +31,7 @@ def _entry(
 _ENTRIES = (
     _entry("ids", "Trade", inputs.SHORT_TEXT, role="text"),
     _entry("underlyings", "Underlying", _UNDERLYING, role="text"),
-    _entry("products", "Product", inputs.one_of(*TRADE_PRODUCTS), role="text"),
+    _entry("products", "Product", inputs.one_of(*traded_names()), role="text"),
     _entry("starts", "Start", inputs.ANY_DATE, number_format=DATE),
     _entry("ends", "End", inputs.ANY_DATE, number_format=DATE),
     _entry("strikes", "Strike", inputs.ANY_NUMBER),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlpricer.engines import prices, swaps
+from xlpricer.engines import pricers
 from xlpricer.models.base import Model
 from xlpricer.templates.fitting.stored import StoredResults
 from xlpricer.templates.toolkit import inputs
@@ -28,12 +28,12 @@ def term_structure(model: Model) -> list[dict[str, float]]:
     maturity = np.array(MONTHS) / 12
     periods = np.rint(maturity * RETURNS_PER_YEAR).astype(int)
     columns = {"months": MONTHS, "maturity": maturity, "periods": periods}
-    columns["forward"] = prices.forward(model, maturity)
+    columns["forward"] = pricers.forward(model, maturity)
     for swap in (
-        swaps.variance_swap,
-        swaps.volatility_swap,
-        swaps.skewness_swap,
-        swaps.kurtosis_swap,
+        pricers.variance_swap,
+        pricers.volatility_swap,
+        pricers.skewness_swap,
+        pricers.kurtosis_swap,
     ):
         columns[swap.__name__] = swap(model, maturity, periods)
     rows = zip(*(np.asarray(column).tolist() for column in columns.values()), strict=True)

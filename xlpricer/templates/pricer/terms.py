@@ -1,7 +1,7 @@
 """The pricer's inputs, and the model that they make."""
 
-from xlpricer.engines.options import KINDS
 from xlpricer.models.sampling import RETURNS
+from xlpricer.products.payoffs import KINDS
 from xlpricer.templates.model_choice import MODEL_NAME, picked_model
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.inputs import Input, Rule

@@ -5,12 +5,13 @@ import mpmath as mp
 import numpy as np
 import pytest
 
+from tests.support.laws import mean_root, moment_sum
 from xlpricer import Heston, SchobelZhu, Schwartz, SchwartzFuture
 from xlpricer.core.limits import OutOfTimeError, time_budget
-from xlpricer.engines.expectations import mean_volatility, moment_sum
-from xlpricer.models.paths import scheme_for, simulate
-from xlpricer.models.paths.bridge import mode_sums
+from xlpricer.engines.simulation.paths import simulate
 from xlpricer.models.sampling import Sampling
+from xlpricer.models.statistic import Statistic
+from xlpricer.numerics.bridge import mode_sums
 
 SCHWARTZ = Schwartz(2, 3, 1, 0.4)
 MODELS = [
@@ -40,20 +41,20 @@ def assert_mean(values, expected):
 @pytest.mark.parametrize(("start", "returns", "order"), [(0.0, "simple", 3), (0.7, "log", 4)])
 def test_sums_match_the_closed_forms(model, start, returns, order):
     sampling = Sampling(0.5, 4.0, start, returns)
-    batches = list(simulate(model, sampling, 24_000, order=order))
+    batches = list(simulate(model, sampling, 24_000, statistic=Statistic(order)))
     sums, squares, growth, variation = np.concatenate(batches, axis=1)
     assert_mean(sums, moment_sum(model, sampling, float(order)))
     assert_mean(squares, moment_sum(model, sampling, 2.0))
     assert_mean(growth, moment_sum(model, sampling._replace(returns="log"), 1.0))
     if variation.std() > 1e-12:
-        assert_mean(variation, scheme_for(model, sampling).mean_variation())
+        assert_mean(variation, model.scheme(sampling, "accurate", None).mean_variation())
 
 
 @pytest.mark.parametrize("law", ["exact", "independent", "constant"])
 def test_a_forward_start_under_each_law(law):
     sampling = Sampling(1.0, 6.0, 0.4, "log", law)
     roots = np.sqrt(sample("squares", SCHWARTZ, sampling, 400_000))
-    assert_mean(roots, mean_volatility(SCHWARTZ, sampling, 1.0))
+    assert_mean(roots, mean_root(SCHWARTZ, sampling))
 
 
 @pytest.mark.parametrize("model", [Heston(0.09, 3, 0.02, 0.6, -0.9), Heston(0.04, 0.5, 0.04, 1, 1)])
@@ -81,7 +82,9 @@ def test_euler_converges_from_a_forward_start(model):
 
 def test_one_euler_step_is_zhangs_equation():
     model = SchobelZhu(0.2, 4, 0.3, 0.1, -0.64, 0.1)
-    returns = sample("sums", model, Sampling(0.25, 1.0, 0.0, "simple"), 200_000, 0, 1, "euler", 1)
+    returns = sample(
+        "sums", model, Sampling(0.25, 1.0, 0.0, "simple"), 200_000, 0, Statistic(1), "euler", 1
+    )
     assert_mean(returns, 0.025)
     assert_mean((returns - 0.025) ** 2, 0.2**2 * 0.25)
 

@@ -1,0 +1,108 @@
+"""The mathematics that a model may define. Whatever it leaves out is a `NoMethodError`."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.batches import as_vectors, numbers_of
+from xlpricer.core.errors import NoMethodError, WrongKindError
+from xlpricer.models.sampling import Sampling
+from xlpricer.models.scheme import Scheme
+from xlpricer.models.statistic import Statistic
+from xlpricer.numerics.law import Law
+
+NUMERICAL_NOISE = 1e-6
+
+
+class Dynamics:
+    """The methods trust their arguments, which the engines have checked.
+
+    Unless one says otherwise, the parameters and its arguments are vectors of one length.
+    """
+
+    SCHEMES: ClassVar[Mapping[str, type[Scheme[Any]]]] = {}
+
+    def undefined(self, what: str) -> NoMethodError:
+        name = type(self).__name__
+        return NoMethodError(f"model is a {name}, which has no method for {what}: use another")
+
+    def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
+        """log E[exp(u r)] for the log return r over `length` years from `start`, at complex u."""
+        raise self.undefined("moments of the price")
+
+    def explosion_time(self, power: Array, start: Floats) -> Array:
+        """The `length` at which `log_mgf` becomes infinite, or infinity if there is none."""
+        raise self.undefined("the time at which moments explode")
+
+    def log_price_moment(self, maturity: Array, order: int) -> Array:
+        """E[(ln S)^order] at `maturity`."""
+        raise self.undefined("moments of the log price")
+
+    def expected_sum(self, statistic: Statistic, sampling: Sampling) -> Array:
+        """The statistic's mean, for one order and for elements that agree in `sampling.counts`."""
+        if statistic.weight:
+            raise self.undefined("weighted returns")
+        if statistic.is_squares and (closed := self.closed_squares(sampling)) is not None:
+            return closed
+        order = int(statistic.order)
+        if sampling.continuous:
+            return self.continuous_moments(sampling, order)
+        moments = self.log_return_moments if sampling.returns == "log" else self.simple_moments
+        return sum(moments(run, order) for run in sampling.runs())  # type: ignore[return-value]
+
+    def log_return_moments(self, run: Sampling, order: int) -> Array:
+        """The sum of E[log return^order] over a run of equal steps."""
+        raise self.undefined("moments of log returns")
+
+    def simple_moments(self, run: Sampling, order: int) -> Array:
+        """The same for simple returns. It raises where the moment is infinite."""
+        raise self.undefined("moments of simple returns")
+
+    def continuous_moments(self, sampling: Sampling, order: int) -> Array:
+        """The limit of the one or the other, as `sampling.returns` says."""
+        raise self.undefined("continuous sampling")
+
+    def law(self, statistic: Statistic, sampling: Sampling) -> Law:
+        """The statistic's distribution, for floats, or for vectors that agree in `law_keys`."""
+        if not statistic.is_squares:
+            raise self.undefined("the distribution of anything but realized variance")
+        if law := self.closed_law(sampling):
+            return law
+        model, vectors = as_vectors(self, sampling)[1]
+        return model.variance_law(vectors)
+
+    def variance_law(self, sampling: Sampling) -> Law:
+        """The law of the sum of squared returns."""
+        raise self.undefined("the distribution of realized variance")
+
+    def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
+        """The way to simulate a run of equal steps, for floats."""
+        if name not in self.SCHEMES:
+            raise self.undefined(f"simulation by the {name} scheme")
+        return self.SCHEMES[name](self, run, substeps)
+
+    def future(self, expiry: Floats) -> Any:
+        """The model of the futures contract that delivers in `expiry` years."""
+        raise WrongKindError(f"model is a {type(self).__name__}: give a Schwartz model of the spot")
+
+    # The rest only save time or digits, and their defaults are safe for any model.
+
+    def closed_squares(self, sampling: Sampling) -> Floats | None:
+        """The expected sum of squared returns, for any floats or arrays, if it is a closed form."""
+        return None
+
+    def return_variance(self, run: Sampling) -> Floats | None:
+        """The variance of the first return, on the same terms."""
+        return None
+
+    def closed_law(self, sampling: Sampling) -> Law | None:
+        """The law of that sum, if it can be built from floats as well as from vectors."""
+        return None
+
+    def law_keys(self, sampling: Sampling) -> list[Array]:
+        """What elements must have in common to go to `variance_law` together."""
+        return numbers_of(self, sampling)
+
+    def law_noise(self, sampling: Sampling) -> float:
+        """How far nonlinear prices may jitter between nearby parameters, beyond rounding error."""
+        return NUMERICAL_NOISE

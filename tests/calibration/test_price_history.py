@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 from scipy import optimize, signal, stats
 
-from xlpricer import log_price_moment, return_variance
+from xlpricer import Schwartz, log_price_moment, return_variance
 from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
-from xlpricer.calibration.report import REPORT_LABELS, REPORT_SHAPE
+from xlpricer.calibration.report import REPORT_LABELS, REPORT_SHAPE, Calibration
 from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.calibration.sample import SAMPLE_MODEL, sample_prices
 from xlpricer.core.errors import InputError
+from xlpricer.inputs.prices.spacing import Spacing
 
 SAMPLE = sample_prices()
 
@@ -34,7 +35,7 @@ def test_matches_the_formulas_of_the_notes():
     mu = line.intercept / (1 - line.slope) + sigma**2 / (2 * kappa)
     found = calibration_report(SAMPLE.prices)
     assert found.model.numbers == pytest.approx((70.99, kappa, mu, sigma, 0, 0), rel=1e-11)
-    assert found.standard_errors["kappa"] == pytest.approx(252 * line.stderr / line.slope)
+    assert found.fit.standard_errors()["kappa"] == pytest.approx(252 * line.stderr / line.slope)
     assert found.dickey_fuller == pytest.approx((line.slope - 1) / line.stderr)
     assert math.exp(-kappa * found.half_life) == pytest.approx(0.5)
 
@@ -54,7 +55,9 @@ def test_standard_errors_match_the_curvature_of_the_likelihood():
 
     curvature = optimize.approx_fprime(found.model.numbers[1:4], gradient, 1e-5)
     errors = [found.standard_errors[name] for name in ("kappa", "mu", "sigma")]
-    assert errors == pytest.approx(np.sqrt(np.diag(np.linalg.inv(curvature))), rel=2e-3)
+    textbook = np.sqrt(np.diag(np.linalg.inv(curvature)))
+    assert [*found.fit.standard_errors().values()] == pytest.approx(textbook[::2], rel=2e-3)
+    assert errors == pytest.approx(textbook, rel=0.05)  # so long a history needs little widening
 
 
 @pytest.mark.parametrize(("kappa", "years", "per_year"), [(2, 10, 252), (1, 20, 52), (4, 10, 12)])
@@ -70,9 +73,56 @@ def test_the_correction_removes_the_bias_of_kappa(kappa, years, per_year):
 def test_standard_errors_match_the_scatter_of_estimates():
     fits = [ReversionFit.of(path, 1 / 52) for path in simulate(5, 40, 52, 1500)]
     stated = [fit.standard_errors() for fit in fits]
-    for name in ("kappa", "mu", "sigma", "half_life", "level"):
+    for name in ("kappa", "sigma"):
         scatter = np.std([getattr(fit, name) for fit in fits])
         assert np.mean([errors[name] for errors in stated]) == pytest.approx(scatter, rel=0.07)
+
+
+def heavy_tails(generator, shape):
+    return generator.standard_t(5, shape) * 0.6**0.5
+
+
+def from_a_spike(generator, shape):
+    return np.c_[np.full(shape[0], 6.0), generator.standard_normal(shape)[:, 1:]]
+
+
+@pytest.mark.parametrize(
+    ("kappa", "years", "per_year", "noise"),
+    [
+        (2, 3, 252, None),
+        (0.5, 10, 52, None),
+        (4, 10, 12, None),
+        (2, 10, 52, heavy_tails),
+        (1, 10, 52, from_a_spike),
+    ],
+)
+def test_the_intervals_cover(kappa, years, per_year, noise):
+    truth = {
+        "kappa": kappa,
+        "mu": 4,
+        "sigma": 0.4,
+        "half_life": math.log(2) / kappa,
+        "long_run_price": math.exp(4 - 0.08 / kappa),
+    }
+    inside = []
+    for path in simulate(kappa, years, per_year, 500, noise):
+        if (fit := ReversionFit.of(path, 1 / per_year)).closed > 0:
+            model = Schwartz(path[-1], fit.kappa, 4, fit.sigma)
+            found = Calibration(model, SAMPLE, Spacing(per_year), fit).intervals
+            inside.append(
+                [found[name][0] <= true <= found[name][1] for name, true in truth.items()]
+            )
+    assert np.mean(inside, axis=0) == pytest.approx(0.95, abs=0.03)  # three standard errors
+
+
+def test_the_standard_errors_span_the_intervals_or_say_that_there_are_none():
+    found = calibration_report(SAMPLE)
+    low, high = found.intervals["half_life"]
+    assert found.half_life + 1.96 * found.standard_errors["half_life"] == pytest.approx(high, 1e-4)
+    assert f"half-life {low:.4g} to {high:.4g}" in str(found.rows())
+    short = calibration_report(SAMPLE.prices[:100])
+    assert short.rows()[3][::2] == ["mu", "unbounded"]
+    assert json.loads(json.dumps(short.as_dict(), allow_nan=False))["intervals"]["mu"] == [None] * 2
 
 
 def test_fat_tails_get_a_warning_with_wider_errors():

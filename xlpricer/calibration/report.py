@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.intervals import Interval, confidence_intervals
 from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.inputs.dates import show_date
 from xlpricer.inputs.prices import PriceSeries
@@ -36,6 +37,9 @@ REPORT_LABELS = (
 _REMARK_ROWS = 12
 REPORT_SHAPE = (len(REPORT_LABELS) + _REMARK_ROWS, 3)  # fixed, for hosts that cannot spill
 _DICKEY_FULLER_AT_5_PERCENT = (-40.04, -4.234, -2.8903, -2.86154)  # MacKinnon (2010), in 1 / n
+_NORMAL_AT_95_PERCENT = 1.959964
+_UNBOUNDED = "unbounded"
+_SPOKEN = {"half_life": "half-life", "long_run_price": "long-run price"}
 _FEW_PRICES = 30
 _LARGE_BIAS = 0.25
 _FAT_TAILS = 6.0
@@ -75,10 +79,24 @@ class Calibration:
         return self.fit.dickey_fuller
 
     @cached_property
+    def intervals(self) -> dict[str, Interval]:
+        """95% confidence intervals. An end that the prices do not set is infinite."""
+        found = confidence_intervals(self.fit)
+        slowest, fastest = found["kappa"]
+        low, high = (
+            math.inf if end > _LARGEST_LOG else math.exp(end) for end in found.pop("level")
+        )
+        half_life = math.log(2) / fastest, math.log(2) / slowest if slowest else math.inf
+        return found | {"half_life": half_life, "long_run_price": (low, high)}
+
+    @cached_property
     def standard_errors(self) -> dict[str, float]:
-        errors = self.fit.standard_errors()
-        errors["long_run_price"] = min(self.long_run_price * errors.pop("level"), 1e308)
-        return errors
+        """Each is the least for which estimate +- 1.96 of it holds the 95% interval."""
+        intervals = self.intervals | {"kappa_corrected": self.intervals["kappa"]}
+        return {
+            name: max(abs(end - estimate) for end in intervals[name]) / _NORMAL_AT_95_PERCENT
+            for name, estimate in self._estimates().items()
+        }
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -107,7 +125,8 @@ class Calibration:
             "kappa_corrected": self.kappa_corrected,
             "half_life": self.half_life,
             "long_run_price": self.long_run_price,
-            "standard_errors": dict(self.standard_errors),
+            "standard_errors": {name: _or_none(e) for name, e in self.standard_errors.items()},
+            "intervals": {name: [*map(_or_none, ends)] for name, ends in self.intervals.items()},
             "dickey_fuller": self.dickey_fuller,
             "source": self.series.source,
             "simulated": self.series.simulated,
@@ -129,22 +148,28 @@ class Calibration:
         wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
         return "\n".join([*lines, "", *map(wrapper.fill, remarks)])
 
+    def _estimates(self) -> dict[str, float]:
+        fitted = {name: getattr(self.model, name) for name in ("kappa", "mu", "sigma")}
+        derived = ("kappa_corrected", "half_life", "long_run_price")
+        return fitted | {name: getattr(self, name) for name in derived}
+
     def _dates(self) -> list[str | None]:
         dates = self.series.dates
         return [None, None] if dates is None else [show_date(dates[0]), show_date(dates[-1])]
 
     def _remarks(self) -> list[tuple[str, str]]:
-        return [("warning", text) for text in self.warnings] + [("note", n) for n in self.notes]
+        spans = (f"{_SPOKEN.get(n, n)} {_span(ends)}" for n, ends in self.intervals.items())
+        notes = [*self.notes, "95% intervals: " + "; ".join(spans)]
+        return [("warning", text) for text in self.warnings] + [("note", note) for note in notes]
 
     def _figures(self) -> list[list[Any]]:
         model, errors = self.model, self.standard_errors
         figures = [
             ("estimate", "standard error"),
             (model.spot, ""),
-            *((getattr(model, name), errors[name]) for name in ("kappa", "mu", "sigma")),
             *(
-                (getattr(self, name), errors[name])
-                for name in ("kappa_corrected", "half_life", "long_run_price")
+                (estimate, errors[name] if math.isfinite(errors[name]) else _UNBOUNDED)
+                for name, estimate in self._estimates().items()
             ),
             (self.dickey_fuller, ""),
             (len(self.series), ""),
@@ -153,6 +178,17 @@ class Calibration:
             (REAL_WORLD, ""),
         ]
         return [[label, *cells] for label, cells in zip(REPORT_LABELS, figures, strict=True)]
+
+
+def _or_none(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _span(ends: Interval) -> str:
+    low, high = ends
+    if math.isfinite(high):
+        return f"{low:.4g} to {high:.4g}"
+    return f"{low:.4g} or more" if low > 0 else _UNBOUNDED
 
 
 def _figure(value: Any) -> str:
@@ -190,11 +226,10 @@ def _doubts_of_noise(calibration: Calibration) -> list[str]:
     if abs(fit.residuals[largest]) > _LEAP:
         doubts.append(f"the price leaps {move}: check it for a typing error or a change of unit")
     if fit.kurtosis > _FAT_TAILS:
-        robust = fit.standard_errors(robust=True)
         doubts.append(
             f"returns have fatter tails than the model's (kurtosis {fit.kurtosis:.3g}, not 3; the "
-            f"largest is {move}): allowing for them, the standard error of kappa is "
-            f"{robust['kappa']:.2g} and of sigma {robust['sigma']:.2g}"
+            f"largest is {move}): the standard errors allow for them, but not for calm and "
+            "stormy spells"
         )
     if abs(fit.autocorrelation) > max(0.1, 3 / math.sqrt(fit.count)):
         doubts.append(

@@ -94,31 +94,22 @@ class ReversionFit:
         return float(self.residuals[1:] @ self.residuals[:-1] / (self.residuals @ self.residuals))
 
     def standard_errors(self, robust: bool = False) -> dict[str, float]:
-        """By the delta method. `robust` drops the assumption of normal noise of one variance."""
+        """Of kappa and sigma, by the delta method. `robust` allows any law of the noise."""
         closed, slope, variance = self.closed, 1 - self.closed, self.noise_variance
-        # The derivatives of each estimate in closed, drift and the noise variance.
-        kappa = np.array([1 / (slope * self.step), 0, 0])
-        log_spread = np.array([-2 * slope / (closed * (2 - closed)), 0, 1 / variance])
-        level = np.array([-self.drift / closed**2, 1 / closed, 0])
-        gradients = {
-            "kappa": kappa,
-            "mu": level + self.level_variance * log_spread,
-            "sigma": self.sigma / 2 * (kappa / self.kappa + log_spread),
-            "kappa_corrected": kappa * (1 - (1 / slope + 1 / slope**2) / self.count),
-            "half_life": -self.half_life / self.kappa * kappa,
-            "level": level,
-        }
+        # The derivatives of each estimate in closed and in the noise variance.
+        kappa = np.array([1 / (slope * self.step), 0])
+        log_spread = np.array([-2 * slope / (closed * (2 - closed)), 1 / variance])
+        gradients = {"kappa": kappa, "sigma": self.sigma / 2 * (kappa / self.kappa + log_spread)}
         covariance = self._covariance(robust)
         return {name: math.sqrt(abs(g @ covariance @ g)) for name, g in gradients.items()}
 
     def _covariance(self, robust: bool) -> Array:
         variance, count = self.noise_variance, self.count
         if not robust:
-            return np.diag([self.closed_error**2, variance / count, 2 * variance**2 / (count - 2)])
+            return np.diag([self.closed_error**2, 2 * variance**2 / (count - 2)])
         influence = np.array(
             [
                 -self.gaps * self.residuals / (self.gaps @ self.gaps),
-                self.residuals / count,
                 (self.residuals**2 - variance) / count,
             ]
         )

@@ -27,7 +27,7 @@ def add_price_arguments(parser: argparse.ArgumentParser) -> None:
     reading = parser.add_argument_group(
         "reading the file", "Seldom needed: a message says when the file leaves a choice open."
     )
-    reading.add_argument("--column", help="the column of prices, by heading, number or letter")
+    reading.add_argument("--column", help="the prices, by heading, number, letter or series")
     reading.add_argument("--sheet", help="the sheet of a workbook, by name or number")
     reading.add_argument(
         "--date-order", type=str.lower, choices=DATE_ORDERS, help="how to read 01/02/2024"
@@ -38,7 +38,7 @@ def add_price_arguments(parser: argparse.ArgumentParser) -> None:
         "--periods-per-year",
         type=float,
         metavar="N",
-        help="prices in a year (default: what the dates show; 252 if daily or undated)",
+        help="prices in a year (default: what the dates show; 252 if undated)",
     )
     reading.add_argument(
         "--non-positive",

@@ -6,7 +6,7 @@ Cell: TypeAlias = Any  # a number, text, a boolean, a date or None
 Grid: TypeAlias = list[list[Cell]]
 
 _PLACEHOLDERS = frozenset(
-    """. .. ... - -- --- – — ? : na n/a n.a n.a. n/d nd n.d. nan null none nil <na> \\n (null)
+    """. .. ... … - -- --- – — ? : na n/a n.a n.a. n/d nd n.d. nan null none nil <na> \\n (null)
     (blank) missing holiday closed disrupted nodata notavailable noquote k.a. #n/a #na #n/an/a
     #nv #n/d #n/b #н/д""".split()  # noqa: SIM905
 )

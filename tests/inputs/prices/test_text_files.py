@@ -267,7 +267,7 @@ def test_a_negative_price_names_its_date_its_row_and_the_ways_on(cell, tmp_path)
     content = lines()
     content.insert(2, f"2015-01-03,{cell}")
     path = save(tmp_path, content)
-    ways = 'non_positive="skip".* first_date="2015-01-05".* last_date="2015-01-02"'
+    ways = 'non_positive="skip".* first_date="2015-01-05" to start after it$'
     with pytest.raises(InputError, match=f"2015-01-03, in row 3 of prices.csv, is -36.98.*{ways}"):
         read_prices(path)
     assert (

@@ -1,5 +1,7 @@
 """Choosing the column of dates and the column of prices."""
 
+import re
+
 from xlpricer.core import checks
 from xlpricer.core.errors import InputError, show
 from xlpricer.inputs.prices.columns import Column
@@ -7,6 +9,8 @@ from xlpricer.inputs.prices.headings import CALENDAR, Role, subject_of
 from xlpricer.inputs.prices.options import Options
 from xlpricer.inputs.prices.table import Table, listed
 
+_SAFE_NAME = re.compile(r"\w[\w ()/.,:-]{0,29}")
+_STRIKE = ("strike", "strikes", "strike price")
 _PARTS = (Role.YEAR, Role.MONTH, Role.DAY)
 _LONG_SEQUENCE = 20  # fewer prices than this may be in order by chance
 
@@ -40,11 +44,16 @@ def date_parts(columns: list[Column]) -> list[Column]:
 
 
 def price_column(
-    table: Table, columns: list[Column], dates: list[Column], options: Options
+    table: Table, columns: list[Column], dates: list[Column], options: Options, series: str | None
 ) -> tuple[Column, list[str]]:
-    """The column of prices, and a note if there were others to choose from."""
+    """The column of prices, and a note if there were others. `series` is that of a long table."""
     if options.column is not None:
         return _named_column(table, columns, dates, options), []
+    if not dates and any(c.heading.lower() in _STRIKE and len({*c.numbers}) > 1 for c in columns):
+        raise InputError(
+            f"{table.origin.name} has strikes and no dates, so it is an option chain: "
+            "give a history of prices"
+        )
     numeric = [
         column
         for column in columns
@@ -67,11 +76,10 @@ def price_column(
     if likely and all(_same_cells(table, likely[0], other) for other in likely[1:]):
         return likely[0], [f"the prices are from {likely[0].title}, one of {len(numeric)} columns"]
     offered = likely or numeric
-    names = [column.heading for column in offered]
-    unique = all(names) and len(set(names)) == len(names) and max(map(len, names)) <= 30
+    others = [column for column in columns if column not in dates]
     cure = options.caller.cure(
         "column",
-        *(column.heading if unique else column.index + 1 for column in offered[:2]),
+        *(f"{series} {c.heading}" if series else _name_of(c, others) for c in offered[:2]),
         otherwise="give only the dates and one column of prices",
     )
     problem = "more than one column of prices" if likely else "no column that looks like prices"
@@ -93,16 +101,8 @@ def _same_cells(table: Table, one: Column, other: Column) -> bool:
 def _named_column(
     table: Table, columns: list[Column], dates: list[Column], options: Options
 ) -> Column:
-    wanted = checks.squeeze_word(str(options.column).removesuffix(".0"))
     others = [column for column in columns if column not in dates]
-
-    def names(column: Column) -> list[str]:
-        return [checks.squeeze_word(heading).strip("<>") for heading in column.headings]
-
-    by_name = [column for column in others if wanted.strip("<>") in names(column)]
-    by_place = [c for c in others if wanted in (str(c.index + 1), _letters(c.index))]
-    by_part = [c for c in others if len(wanted) > 2 and any(wanted in name for name in names(c))]
-    found = by_name or by_place or by_part
+    found = _matches(options.column, others)
     if len(found) == 1:
         return found[0]
     offered = [
@@ -115,6 +115,35 @@ def _named_column(
         f"{'several columns' if found else 'no column'} of prices in {table.origin.name}: "
         f"give the heading or the number of one; it has {listed(offered or ['none'], 8)}"
     )
+
+
+def _matches(name: str | float | None, columns: list[Column]) -> list[Column]:
+    """By a heading, else by number or letter, else by part of a heading. A close is preferred."""
+    wanted = checks.squeeze_word(str(name).removesuffix(".0"))
+
+    def names(column: Column) -> list[str]:
+        upper = [column.group, *column.headings[1:]]
+        pairs = [f"{top} {column.heading}" for top in upper] + [" ".join(column.headings[::-1])]
+        texts = [*column.headings, column.group, *pairs]
+        return [checks.squeeze_word(text).strip("<>") for text in texts if text.strip()]
+
+    by_name = [column for column in columns if wanted.strip("<>") in names(column)]
+    by_place = [c for c in columns if wanted in (str(c.index + 1), _letters(c.index))]
+    by_part = [c for c in columns if len(wanted) > 2 and any(wanted in name for name in names(c))]
+    found = by_name or by_place or by_part
+    # A ticker names all its fields. "WTI" in "WTI" and "WTI spot price" names two series.
+    fields = [column for column in found if column.role is not Role.UNKNOWN]
+    closes = [column for column in found if column.role is Role.CLOSE]
+    return closes if closes and fields == found else found
+
+
+def _name_of(column: Column, columns: list[Column]) -> str | int:
+    """What to give as `column`, so that this one is chosen and a shell changes nothing."""
+    for name in (column.heading, column.group, *column.headings):
+        if _SAFE_NAME.fullmatch(name) and _matches(name, columns) == [column]:
+            return name
+    number = column.index + 1
+    return number if _matches(number, columns) == [column] else _letters(column.index).upper()
 
 
 def _letters(index: int) -> str:

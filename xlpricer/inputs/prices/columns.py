@@ -16,6 +16,7 @@ from xlpricer.inputs.date_words import fold, months
 from xlpricer.inputs.numbers import is_plain_number, readings, reads_as_number
 from xlpricer.inputs.prices.headings import CALENDAR, Role, role_of
 from xlpricer.inputs.prices.table import Row, Table, spread
+from xlpricer.inputs.serials import DAY
 
 MAX_COLUMNS = 1000
 DATE_SHAPE = re.compile(
@@ -31,6 +32,7 @@ class Column:
     index: int
     cells: list[Any]  # a sample, without placeholders
     headings: list[str] = field(default_factory=list)  # the one nearest to the data first
+    group: str = ""  # a heading over several columns, such as a ticker above its fields
 
     @property
     def heading(self) -> str:
@@ -41,7 +43,8 @@ class Column:
     @property
     def title(self) -> str:
         """The column as a message names it."""
-        return show(self.heading) if self.heading else f"column {self.index + 1}"
+        name = self.heading if self.group in self.heading else f"{self.group} {self.heading}"
+        return show(name) if name else f"column {self.index + 1}"
 
     @property
     def role(self) -> Role:
@@ -68,10 +71,27 @@ class Column:
     @cached_property
     def may_be_serials(self) -> bool:
         """Whether its numbers are in the range of dates, and whole or in sequence."""
+        if self.unix_ticks:
+            return True
         filled = [number for number in self.numbers if number]  # =A1 gives 0 for a blank
         if not self.is_numeric or sum(map(bool, map(spelling, filled))) <= 0.7 * len(filled):
             return False
         return self.is_in_sequence or not np.any(np.mod(self.numbers, 1))
+
+    @cached_property
+    def unix_ticks(self) -> int:
+        """The ticks in a second if the numbers are the Unix times of days, or else 0.
+
+        Near 1970 one such time could be anything, but only times step by whole half hours.
+        """
+        steps = abs(np.diff(self.numbers))
+        steps = steps[steps > 0]
+        if len(steps) >= _FEWEST and self.role is not Role.NOT_PRICE and self.is_in_sequence:
+            for ticks in (10**9, 10**6, 1000, 1):
+                seconds = steps / ticks
+                if np.median(seconds) > 0.9 * DAY and np.mean(seconds % 1800 == 0) > 0.8:
+                    return ticks
+        return 0
 
     @property
     def is_in_sequence(self) -> bool:
@@ -173,8 +193,8 @@ def holds_prices(table: Table) -> tuple[bool, bool]:
     """Whether a sheet holds a series of dated prices, and whether one of prices at all."""
     columns = columns_of(upright(table))
     numeric = [column for column in columns if len(column.numbers) >= _FEWEST and column.is_numeric]
-    written = any(
-        column.written_dates >= _FEWEST and column.has_written_dates for column in columns
-    )
+    # A table of contents repeats the one date on which its sheets were last brought up to date.
+    dated = [c for c in columns if c.has_written_dates and c.written_dates >= _FEWEST]
+    written = any(len({*map(str, column.cells)}) >= _FEWEST for column in dated)
     serials = len(numeric) > 1 and numeric[0].may_be_serials
     return bool(numeric) and (written or serials), bool(numeric)

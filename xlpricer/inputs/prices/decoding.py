@@ -41,7 +41,9 @@ def decode(content: bytes, name: str, options: Options) -> tuple[str, list[str]]
             "give the name of an encoding, such as utf-8, utf-16 or cp1252"
         ) from None
     except ValueError as error:
-        cure = options.caller.cure("encoding", "cp1252", otherwise="save it as UTF-8")
+        evident = _evident_encoding(content) if options.encoding else None
+        likely = evident or _likely_code_page(content)
+        cure = options.caller.cure("encoding", likely, otherwise="save it as UTF-8")
         raise InputError(f"{name} is not {encoding} text: {cure}, or its true encoding") from error
     text = text.rstrip("\0")
     if len(_NOT_TEXT.findall(text, 0, _HEAD)) > min(len(text), _HEAD) / 25:

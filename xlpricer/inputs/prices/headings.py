@@ -28,10 +28,10 @@ _WORDS = {
     Role.OTHER_PRICE: """open opening high low bid ask vwap wap prev previous max min eröffnung
         erster hoch tief ouv ouverture haut bas apertura máximo mínimo massimo minimo abertura
         máxima mínima otwarcie najwyższy najniższy откр макс мин 始値 高値 安値 开盘 最高 最低""",
-    Role.CLOSE: """close closing adjclose last settle settlement price prices fixing value schluss
-        schlusskurs zuletzt kurs preis clôture dernier cours prix cierre último precio chiusura
-        prezzo fechamento preço slot slotkoers koers prijs pris zamknięcie cena fiyat kapanış цена
-        ราคา ราคาปิด 終値 価格 收盘 收盘价 价格 종가""",
+    Role.CLOSE: """close closing adjclose last latest settle settlement price prices fixing value
+        schluss schlusskurs zuletzt kurs preis clôture dernier cours prix cierre último precio
+        chiusura prezzo fechamento preço slot slotkoers koers prijs pris zamknięcie cena
+        fiyat kapanış цена ราคา ราคาปิด 終値 価格 收盘 收盘价 价格 종가""",
     Role.YEAR: "year jahr année año anno ano jaar",
     Role.MONTH: "month monat mois mes mese maand",
     Role.DAY: "day tag jour día giorno dag",

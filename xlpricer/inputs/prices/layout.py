@@ -1,6 +1,8 @@
 """Finding the dates and prices in a table, among its titles, headers and footers."""
 
+import re
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from xlpricer.core.errors import InputError, WrongKindError, show
@@ -13,9 +15,11 @@ from xlpricer.inputs.prices.delimited import SPACE
 from xlpricer.inputs.prices.extent import RULE, Extent, is_spoilt_number
 from xlpricer.inputs.prices.options import Options
 from xlpricer.inputs.prices.row_dates import RowDates
-from xlpricer.inputs.prices.table import Table
+from xlpricer.inputs.prices.stacked import chosen_series, stacked_series
+from xlpricer.inputs.prices.table import Row, Table
 
 _HEADER_ROWS = 3
+_BEFORE_COMMA = re.compile(r"[^\d.]*\d+(?:\.\d{3})*")
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Layout:
     date_cells: list[Any] | None
     price: Column
     notes: list[str]
+    series_names: tuple[str, ...]  # in a long table, where none was chosen
 
 
 def find_layout(table: Table, options: Options) -> Layout:
@@ -36,12 +41,20 @@ def find_layout(table: Table, options: Options) -> Layout:
     if not whole and not parts:  # unreadable dates must fail, or their order would be ignored
         whole = [c for c in columns if c.looks_like_dates and not c.is_counter][:1]
         whole = whole if any(c.is_numeric and c not in whole for c in columns) else []
-    price, notes = price_column(table, columns, whole + parts, options)
+    stacked = stacked_series(table, columns, whole + parts)
+    chosen, options = chosen_series(stacked, columns, options)
+    price, notes = price_column(table, columns, whole + parts, options, chosen)
     dates = RowDates(table, columns, parts or _dates_beside(price, whole, columns), bool(parts))
     rows, skipped = Extent(table, dates, price.index, header).rows_and_notes()
     _refuse_split_prices(table, rows, header, price)
+    field = "" if options.column is None else f" {price.heading}"
+    names = () if chosen else tuple(name + field for name in stacked)
+    if chosen:
+        kept = sorted(stacked[chosen].intersection(rows))
+        notes.append(f"read the {len(kept):,} of {len(rows):,} rows that are for {show(chosen)}")
+        rows = kept
     cells = [dates.cell(row) for row in rows] if dates.columns else None
-    return Layout(rows, cells, price, notes + skipped)
+    return Layout(rows, cells, price, notes + skipped, names)
 
 
 def _no_numbers(table: Table, columns: list[Column]) -> str:
@@ -78,7 +91,8 @@ def _read_headings(table: Table, columns: list[Column]) -> int | None:
     for row in above:
         cells = table.rows[row]
         if row != above[0] and not all(_is_heading(table.cell(row, index)) for index in numeric):
-            break  # a title, which says nothing of one column rather than another
+            _read_groups(cells, columns, numeric)
+            break
         width = len(table.rows[first])
         if table.separator and len(cells) == width - 1 and columns[0].is_counter:
             cells = ("", *cells)  # R gives its row numbers no heading
@@ -88,6 +102,14 @@ def _read_headings(table: Table, columns: list[Column]) -> int | None:
             if _is_heading(cell) or (row == above[0] and reads_as_number(cell)):
                 column.headings.append(" ".join(str(cell).split()))
     return above[0] if above else None
+
+
+def _read_groups(cells: Row, columns: list[Column], numeric: list[int]) -> None:
+    """A heading serves the blanks to its right, if there are several: a lone one is a title."""
+    if sum(_is_heading(cell) for index, cell in enumerate(cells) if index >= numeric[0]) > 1:
+        group = ""
+        for column, cell in zip_longest(columns, cells[: len(columns)]):
+            column.group = group = " ".join(cell.split()) if _is_heading(cell) else group
 
 
 def _was_number(cell: Any) -> bool:
@@ -116,7 +138,7 @@ def _refuse_split_prices(table: Table, rows: list[int], header: int | None, pric
         return
     width = len(table.rows[header])
     for row in rows if price.index < width else ():
-        if any(map(is_plain_number, table.rows[row][width:])):
+        if _overflows(table.rows[row], width):
             raise InputError(
                 f"{table.place(row)} has {len(table.rows[row])} cells but the header has {width}, "
                 "so a comma inside a number may have split it: put such numbers in quotes, "
@@ -131,3 +153,11 @@ def _refuse_split_prices(table: Table, rows: list[int], header: int | None, pric
                     f"{table.place(row)} has {','.join(pair)}, which looks like one price that its "
                     "comma has split: put such numbers in quotes, or remove the column after them"
                 )
+
+
+def _overflows(cells: Row, width: int) -> bool:
+    """Whether a split could have pushed numbers past the header. Side notes stand apart."""
+    if len(cells) <= width or not cells[width] or not any(map(is_plain_number, cells[width:])):
+        return False
+    pairs = pairwise(cells[: width + 1])
+    return any(_BEFORE_COMMA.fullmatch(left) and right[:1].isdigit() for left, right in pairs)

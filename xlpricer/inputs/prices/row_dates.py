@@ -6,11 +6,13 @@ import numpy as np
 
 from xlpricer.inputs.cells import is_blank
 from xlpricer.inputs.date_spellings import spelling
-from xlpricer.inputs.numbers import is_plain_number
+from xlpricer.inputs.numbers import is_plain_number, readings
 from xlpricer.inputs.prices.columns import Column
 from xlpricer.inputs.prices.headings import Role
 from xlpricer.inputs.prices.table import Table
 from xlpricer.inputs.serials import DAY
+
+_LATEST = 2**33  # in Unix time, beyond any year that is read
 
 
 class RowDates:
@@ -27,6 +29,8 @@ class RowDates:
         cells = [self.table.cell(row, column.index) for column in self.columns]
         if is_blank(cells[0]):
             return None
+        if (ticks := self.columns[0].unix_ticks) and abs(readings(cells[0])[0]) < _LATEST * ticks:
+            return np.datetime64(int(readings(cells[0])[0] / ticks), "s")
         if self.split or self.years:
             year, *rest = (str(cell).removesuffix(".0") for cell in cells)
             return "-".join([year, *rest, "1", "1"][:3]) if year.isdigit() else cells[0]

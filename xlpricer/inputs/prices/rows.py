@@ -1,6 +1,6 @@
 """Every row of data in a source, read but not yet judged."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -33,6 +33,7 @@ class PriceRows:
     origin: Origin
     label: str = ""  # the heading of their column
     notes: tuple[str, ...] = ()
+    series_names: tuple[str, ...] = field(default=(), kw_only=True)  # of a long table
 
     def __len__(self) -> int:
         return len(self.prices)
@@ -93,6 +94,7 @@ def read_rows(source: Any, name: str, options: Options) -> PriceRows:
         table.origin,
         layout.price.heading,
         (*table.notes, *layout.notes),
+        series_names=layout.series_names,
     )
     found = _within_dates(_oldest_first(unread), options)  # a bad price outside them is no matter
     prices, notes = read_numbers(

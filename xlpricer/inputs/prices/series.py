@@ -14,6 +14,7 @@ from xlpricer.inputs.prices.rows import PriceRows, read_rows
 from xlpricer.inputs.prices.table import listed
 
 _LISTED = 3
+_WORTH_FITTING = 20  # prices: a window that leaves fewer is no cure
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ def clean_prices(source: Any, name: str = "prices") -> PriceSeries:
 def read_series(source: Any, name: str, options: Options) -> PriceSeries:
     found = read_rows(source, name, options)
     found = _without(found, np.isnan(found.prices), "blank or missing price")
-    found = _without_repeats(found)
+    found = _without_repeats(found, options.caller)
     if options.non_positive != "skip":
         _refuse_non_positive(found, options.caller)
     found = _without(found, found.prices <= 0, "zero or negative price")
@@ -70,18 +71,20 @@ def _without(found: PriceRows, unwanted: Array, what: str) -> PriceRows:
     return found.take(~unwanted, note)
 
 
-def _without_repeats(found: PriceRows) -> PriceRows:
+def _without_repeats(found: PriceRows, caller: Caller) -> PriceRows:
     if found.dates is None or not len(found):
         return found
     repeated = np.r_[False, found.dates[1:] == found.dates[:-1]]
     differing = np.flatnonzero(repeated[1:] & (np.diff(found.prices) != 0))
     if len(differing):
-        first = differing[0]
+        first, cure = differing[0], "keep one price for each date, and one instrument"
+        if names := found.series_names:
+            choice = caller.cure("column", *names[:2], otherwise="keep the rows of one")
+            cure = f"it holds several series ({listed([*map(show, names)], 6)}), so {choice}"
         raise InputError(
             f"{found.source} has two prices for {show_date(found.dates[first])}, "
             f"{show(found.prices[first])} and {show(found.prices[first + 1])}, in "
-            f"{found.origin.places(found.rows[first : first + 2].tolist())}: "
-            "keep one price for each date, and one instrument"
+            f"{found.origin.places(found.rows[first : first + 2].tolist())}: {cure}"
         )
     return _without(found, repeated, "repeated price")
 
@@ -94,9 +97,9 @@ def _refuse_non_positive(found: PriceRows, caller: Caller) -> None:
     days, date = found.days, ""
     if days is not None:
         date = f" on {days[bad[0]]}"
-        if caller is not Caller.PLAIN and bad[-1] + 1 < len(found):
+        if caller is not Caller.PLAIN and len(found) - bad[-1] > _WORTH_FITTING:
             ways.append(caller.setting("first_date", str(days[bad[-1] + 1])) + " to start after it")
-        if caller is not Caller.PLAIN and bad[0] > 0:
+        if caller is not Caller.PLAIN and bad[0] >= _WORTH_FITTING:
             ways.append(caller.setting("last_date", str(days[bad[0] - 1])) + " to stop before it")
     others = f" (the first of {len(bad):,} such)" if len(bad) > 1 else ""
     raise InputError(

@@ -18,6 +18,7 @@ from xlpricer.inputs.prices.table import MAX_ROWS, Origin, Table, collect, liste
 from xlpricer.inputs.prices.workbooks import XLS, XLSX, read_sheets
 from xlpricer.inputs.tables import PLAIN_CELLS, as_rows, has_header, is_row
 
+_LONG_SHEET = 30  # rows: a shorter one may be a summary
 _OTHER_FORMATS = {
     "<!doctype": "a web page",
     "<html": "a web page",
@@ -83,7 +84,8 @@ def _chosen_sheet(sheets: dict[str, Any], name: str, options: Options) -> Table:
     if not titles:
         raise InputError(f"{name} is empty: give a file with prices in it")
     if len(titles) > 1:
-        cure = options.caller.cure("sheet", titles[0], otherwise="save one sheet by itself")
+        likeliest = max(titles, key=lambda title: min(len(sheets[title]), _LONG_SHEET))
+        cure = options.caller.cure("sheet", likeliest, otherwise="save one sheet by itself")
         raise InputError(
             f"{name} has more than one sheet that may hold the prices "
             f"({listed([*map(show, titles)], 6)}): {cure}, or another of them"

@@ -27,6 +27,8 @@ _UNUSUAL = 2.5  # a step this many times the usual one, or this many times short
 _RUN = 6  # this many unusual steps in a row are another frequency, not holidays
 _SLIP, _DOUBT = 2.1, 1.1  # ratios of a stated count to the one that the dates show
 _ENOUGH = 30
+_HOLIDAY_SHARE, _STRAY_PERIODS = 0.04, 2.5
+_LONG_WEEKS = {6: ("daily, six days a week", 313.0), 7: ("daily, weekends included", 365.0)}
 
 
 @dataclass(frozen=True)
@@ -73,27 +75,33 @@ def _undated(stated: float | None, name: str) -> Spacing:
 
 
 def _frequency(dates: Array, steps: Array) -> tuple[str, float]:
-    """A word for the spacing, and its periods per year."""
-    days, counts = np.unique(dates.astype("datetime64[D]"), return_counts=True)
+    """A word for the spacing, and its periods per year: a convention's, if the dates agree."""
+    days = dates.astype("datetime64[D]")
     if np.median(steps) < 0.75:
+        counts = np.unique(days, return_counts=True)[1]
         whole_days = counts[1:-1] if len(counts) > 2 else counts.max()
-        return "intraday", float(np.median(whole_days)) * _open_days(days)
+        return "intraday", float(np.median(whole_days)) * _daily_convention(days)[1]
     usual = steps[~_unusual(steps)[0]]
     observed = _YEAR / float(usual.mean())
+    is_short = len(steps) < _ENOUGH
+    # A few holidays, or where the week is cut, move the count of a short history the most.
+    tolerance = _HOLIDAY_SHARE + _STRAY_PERIODS / len(steps)
     if np.mean(steps < 1.5) >= 0.4:
-        open_days = _open_days(days)
-        if len(steps) < _ENOUGH or observed > 0.75 * open_days:
-            return "daily" + ", weekends included" * (open_days > TRADING_DAYS), open_days
+        word, count = _daily_convention(days)
+        if is_short or abs(observed / count - 1) < tolerance:
+            return word, count
     for word, count in _CALENDAR.items():
-        if abs(np.median(steps) * count / _YEAR - 1) < 0.15:
+        is_usual = abs(np.median(steps) * count / _YEAR - 1) < (0.15 if is_short else 0.05)
+        if is_usual and (is_short or abs(observed / count - 1) < tolerance):
             return word, count
     return f"{usual.mean():.3g} days apart on average", float(f"{observed:.3g}")
 
 
-def _open_days(days: Array) -> float:
-    """Days in a year on which the market trades. A short Sunday session does not count."""
+def _daily_convention(days: Array) -> tuple[str, float]:
+    """By the days of the week that have prices. A few bars on Sunday night do not count."""
     per_weekday = np.bincount(days.astype(np.intp) % 7, minlength=7)
-    return 365.0 if per_weekday.min() >= max(2, per_weekday.max() / 2) else TRADING_DAYS
+    open_days = int(np.count_nonzero(per_weekday >= max(2, per_weekday.max() / 2)))
+    return _LONG_WEEKS.get(open_days, ("daily", TRADING_DAYS))
 
 
 def _unusual(steps: Array) -> tuple[Array, Array]:

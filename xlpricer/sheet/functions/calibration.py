@@ -52,7 +52,7 @@ _ARGUMENTS = (
     ),
     Argument(
         "periods_per_year",
-        "Prices in a year. Default: 252, unless the dates show otherwise (52 if weekly).",
+        "Prices in a year. Default: what the dates show (52 if weekly), or 252 without dates.",
         kinds.NON_ZERO,
         None,
     ),
@@ -64,7 +64,7 @@ _ARGUMENTS = (
     ),
     Argument(
         "column",
-        "The column of prices, by its heading or its number within the range.",
+        "The column of prices, by heading or by number within the range, or a series' name.",
         _NumberOrText(),
         None,
     ),

@@ -22,6 +22,7 @@ from xlpricer.calibration.sample import sample_prices
 from xlpricer.core.errors import (
     ConvergenceError,
     ExplosionError,
+    FitWarning,
     InputError,
     LimitError,
     NoMethodError,

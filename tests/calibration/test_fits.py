@@ -40,7 +40,7 @@ def test_the_report_shows_the_residuals_of_the_fitted_model():
     assert kappa[:2] == ["kappa", udfs.XLP_PARAMETER(model, "kappa")]
     assert abs(premium[1] - 0.2) < 4 * premium[2] < 0.01
     assert [row[:2] for row in rows] == quotes
-    for years, quote, fitted, residual in rows:
+    for years, quote, fitted, residual, _ in rows:
         assert fitted == pytest.approx(udfs.XLP_FORWARD(model, years))
         assert residual == pytest.approx(fitted - quote)
     assert rms[1] == pytest.approx(np.sqrt(np.mean([row[3] ** 2 for row in rows])))
@@ -122,7 +122,7 @@ def test_the_report_explains_a_refusal_and_warns_of_a_poor_fit():
     report = udfs.XLP_FIT_FUTURES_REPORT(str(START), quotes.tolist(), "mu, risk_premium")
     assert report[0][1] == "refused"
     quotes[3, 1] *= 1.15
-    _, verdict, reasons, _ = udfs.XLP_FIT_FUTURES_REPORT(str(START), quotes.tolist())[0]
+    _, verdict, reasons, *_ = udfs.XLP_FIT_FUTURES_REPORT(str(START), quotes.tolist())[0]
     assert verdict == "warning"
     assert "misses a quote" in reasons
 

@@ -22,6 +22,10 @@ STORED = {
     ),
 }
 TYPED = {
+    # Format 2 adds a remark.
+    "Schwartz(spot=2, kappa=3, mu=1, sigma=0.05) check: kappa moved (from 0.21), sigma=1": (
+        xlp.Schwartz(2, 3, 1, 0.05)
+    ),
     " schwartz ( Sigma = .05,MU=+1., kappa=3E0 , spot=2, rate=0 ) ": xlp.Schwartz(2, 3, 1, 0.05),
     "Schöbel-Zhu(vol0=0.2,kappa=4,theta=0.2,sigma=0.1,rho=0)": xlp.SchobelZhu(0.2, 4, 0.2, 0.1, 0),
 }
@@ -49,6 +53,7 @@ def test_every_digit_survives(variance, kappa, rho, spot):
     ("text", "cure"),
     [
         ("Schwartz(spot=2, kappa=3, mu=1)", "add sigma"),
+        ("Schwartz(spot=2, kappa=3, mu=1, sigma=0.05), rate=0.04", "give the result of"),
         ("Schwartz(spot=2, kappa=3, mu=1, sigma=0.05, mu=2)", "give mu only once"),
         ("Schwartz(spot=2, kappa=3, mu=1, sigma=0.05, rho=0)", 'replace "rho"'),
         ("Schwartz(spot=2, kappa=3, mu=1, sigma=0,05)", "with a decimal point"),

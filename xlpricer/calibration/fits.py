@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
+from xlpricer.calibration.futures_volatility import implied_volatilities, moved_volatility
 from xlpricer.calibration.least_squares import Solution, solve
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array
-from xlpricer.core.batches import common_shape
+from xlpricer.core.batches import common_shape, whole_argument
 from xlpricer.core.errors import (
     ConvergenceError,
     InputError,
@@ -49,12 +51,13 @@ class Fit:
     problems: list[str]  # any of these makes `model` refuse
     warnings: list[str]
     start: Model
+    volatilities: Array | None = None  # of each futures contract
 
     @property
     def model(self) -> Model:
         if self.problems:
             raise ConvergenceError(self.problems[0])
-        return dataclasses.replace(self.start, **self.values)
+        return remarked(dataclasses.replace(self.start, **self.values), self.warnings)
 
     @property
     def residuals(self) -> Array:
@@ -67,14 +70,19 @@ class Fit:
     def rows(self) -> list[list[Any]]:
         """The shape depends only on the numbers of parameters and quotes."""
         verdict = "refused" if self.problems else "warning" if self.warnings else "ok"
-        columns = self.maturities, self.quotes, self.fitted, self.residuals
+        columns = {
+            "maturity": self.maturities,
+            "quote": self.quotes,
+            "fitted": self.fitted,
+            "residual": self.residuals,
+        } | ({} if self.volatilities is None else {"implied volatility": self.volatilities})
         return [
             ["status", verdict, "; ".join(self.problems + self.warnings)],
             ["rms residual", self.rms],
             ["parameter", "value", "standard error"],
             *([name, value, self.standard_errors[name]] for name, value in self.values.items()),
-            ["maturity", "quote", "fitted", "residual"],
-            *map(list, zip(*columns, strict=True)),
+            list(columns),
+            *map(list, zip(*columns.values(), strict=True)),
         ]
 
 
@@ -88,13 +96,19 @@ def fit_futures_report(
     prices = table.numbers(column, "price")
     message = "the price in row {row} of quotes is {price}: give a price above zero"
     table.require(prices > 0, message, price=prices)
-    return _fit(model, parameters, maturities, prices, lambda at: forward(at, maturities), 1.0)
+    fit = _fit(model, parameters, maturities, prices, lambda at: forward(at, maturities), 1.0)
+    with whole_argument():
+        return dataclasses.replace(
+            fit,
+            warnings=moved_volatility(model, fit.values, maturities) + fit.warnings,
+            volatilities=implied_volatilities(model, fit.values, maturities),
+        )
 
 
 @with_arguments_of(fit_futures_report)
 def fit_futures(fit: Fit) -> Model:
     """The model whose forwards best match `quotes`: rows of expiry and futures price."""
-    return fit.model
+    return announced(fit.model, fit.warnings)
 
 
 def fit_variance_report(
@@ -143,7 +157,7 @@ def fit_variance_report(
 @with_arguments_of(fit_variance_report)
 def fit_variance(fit: Fit) -> Model:
     """The model whose variance swaps best match `quotes`: rows of maturity and fair strike."""
-    return fit.model
+    return announced(fit.model, fit.warnings)
 
 
 def _look_like_volatilities(strikes: Array, variances: Array) -> bool:
@@ -191,7 +205,8 @@ def _verdicts(solution: Solution, worst_miss: float) -> tuple[list[str], list[st
     if worst_miss > _NO_FIT:
         cure = ": check the quotes, their units and the parameters held fixed"
         return [missed + cure, *solution.problems], solution.warnings
-    return solution.problems, solution.warnings + [missed] * bool(worst_miss > _POOR_FIT)
+    doubt = SeriousDoubt(missed, f"misses a quote by {worst_miss:.0%}")
+    return solution.problems, solution.warnings + [doubt] * bool(worst_miss > _POOR_FIT)
 
 
 def _checked_names(model: Model, parameters: Any) -> list[str]:

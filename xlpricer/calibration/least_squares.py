@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlpricer.calibration.doubts import SeriousDoubt
 from xlpricer.core.arrays import Array
 from xlpricer.core.errors import ConvergenceError, XlpricerError
 from xlpricer.core.limits import OutOfTimeError, checkpoint
@@ -132,7 +133,8 @@ def _judged(
     def listed(chosen: Array) -> str:
         return " and ".join(name for name, is_in in zip(values, chosen, strict=True) if is_in)
 
-    problems, warnings = [], []
+    problems: list[str] = []
+    warnings: list[str] = []
     if (unknown := leverage * QUOTE_PRECISION > 1).any():
         problems.append(
             f"the quotes do not determine {listed(unknown)}: "
@@ -149,7 +151,8 @@ def _judged(
             "check the quotes and the parameters held fixed"
         )
     if (vague := (leverage * noise > 1) & ~unknown).any():
-        warnings.append(f"the residuals leave {listed(vague)} very uncertain")
+        text = f"the residuals leave {listed(vague)} very uncertain"
+        warnings.append(SeriousDoubt(text, f"{listed(vague)} very uncertain"))
     if not spare:
         warnings.append("there are only as many quotes as parameters, so nothing checks the fit")
     errors = [

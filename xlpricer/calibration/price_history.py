@@ -1,9 +1,11 @@
 """Calibrating the Schwartz model to a history of prices."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.doubts import announced, remarked
 from xlpricer.calibration.report import Calibration
 from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.core import checks
@@ -44,7 +46,7 @@ def calibrate(report: Calibration) -> Schwartz:
     `prices` is anything that `read_prices` takes or returns. `periods_per_year` is 252 unless it
     is given or the dates show otherwise.
     """
-    return report.model
+    return announced(report.model, report.warnings)
 
 
 def calibration_residuals(
@@ -95,7 +97,8 @@ def fit_series(
     _refuse_without_reversion(series, fit)
     _refuse_extremes(series, fit, caller)
     model = Schwartz(float(series.prices[-1]), fit.kappa, fit.mu, fit.sigma)
-    return Calibration(model, series, spacing, fit)
+    found = Calibration(model, series, spacing, fit)
+    return replace(found, model=remarked(model, found.warnings))
 
 
 def _refuse_without_reversion(series: PriceSeries, fit: ReversionFit) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.doubts import SeriousDoubt
 from xlpricer.calibration.intervals import Interval, confidence_intervals
 from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.inputs.dates import show_date
@@ -106,7 +107,8 @@ class Calibration:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the fit."""
-        return (*_doubts_of_reversion(self), *_doubts_of_noise(self), *self.spacing.warnings)
+        timing = [SeriousDoubt(text, "the spacing of the dates") for text in self.spacing.warnings]
+        return (*_doubts_of_reversion(self), *_doubts_of_noise(self), *timing, *self.spacing.gaps)
 
     def rows(self) -> list[list[Any]]:
         """The report as cells, always `REPORT_SHAPE` of them."""
@@ -197,43 +199,49 @@ def _figure(value: Any) -> str:
 
 def _doubts_of_reversion(calibration: Calibration) -> list[str]:
     fit, prices = calibration.fit, calibration.series.prices
-    doubts = []
+    doubts: list[str] = []
     if len(prices) < _FEW_PRICES:
-        doubts.append(f"{len(prices)} prices are too few to trust the fit or its standard errors")
+        text = f"{len(prices)} prices are too few to trust the fit or its standard errors"
+        doubts.append(SeriousDoubt(text, f"only {len(prices)} prices"))
     critical = np.polyval(_DICKEY_FULLER_AT_5_PERCENT, 1 / fit.count)
     if fit.dickey_fuller > critical:
-        doubts.append(
+        text = (
             "the series may not revert at all: a random walk often fits as well (Dickey-Fuller "
             f"{fit.dickey_fuller:.2f}, against {critical:.2f} at 5%), so kappa and mu are weak"
         )
+        doubts.append(SeriousDoubt(text, "may be a random walk"))
     if fit.kappa_bias > _LARGE_BIAS * fit.kappa:
         share = "all" if fit.kappa_bias >= fit.kappa else f"{fit.kappa_bias / fit.kappa:.0%}"
-        doubts.append(
+        text = (
             f"least squares overstates kappa by about {fit.kappa_bias:.2g} in a {fit.years:.3g}"
             f"-year history, which is {share} of it: see the bias-corrected kappa"
         )
+        doubts.append(SeriousDoubt(text, "kappa is overstated"))
     if not prices.min() <= calibration.long_run_price <= prices.max():
-        doubts.append("the prices never reach their fitted long-run level, so mu is extrapolated")
+        text = "the prices never reach their fitted long-run level, so mu is extrapolated"
+        doubts.append(SeriousDoubt(text, "mu is extrapolated"))
     return doubts
 
 
 def _doubts_of_noise(calibration: Calibration) -> list[str]:
     fit, series = calibration.fit, calibration.series
-    doubts = []
+    doubts: list[str] = []
     largest = int(np.argmax(abs(fit.residuals)))
     before, after = series.prices[largest : largest + 2]
     move = f"from {before:g} to {after:g} at {series.when(largest + 1)}"
     if abs(fit.residuals[largest]) > _LEAP:
-        doubts.append(f"the price leaps {move}: check it for a typing error or a change of unit")
-    if fit.kurtosis > _FAT_TAILS:
+        text = f"the price leaps {move}: check it for a typing error or a change of unit"
+        doubts.append(SeriousDoubt(text, f"a leap from {before:g} to {after:g}"))
+    if fit.kurtosis > _FAT_TAILS:  # true of nearly every market, so not worth a remark
         doubts.append(
             f"returns have fatter tails than the model's (kurtosis {fit.kurtosis:.3g}, not 3; the "
             f"largest is {move}): the standard errors allow for them, but not for calm and "
             "stormy spells"
         )
     if abs(fit.autocorrelation) > max(0.1, 3 / math.sqrt(fit.count)):
-        doubts.append(
+        text = (
             f"successive residuals have correlation {fit.autocorrelation:.2f}, where the model has "
             "none: averaged or noisy prices do this, and they distort kappa and sigma"
         )
+        doubts.append(SeriousDoubt(text, "returns are correlated"))
     return doubts

@@ -67,6 +67,10 @@ class ConvergenceError(XlpricerError):
     """A numerical method could not reach its stated accuracy."""
 
 
+class FitWarning(UserWarning):
+    """A fit gave a model, but there is a serious reason to doubt it."""
+
+
 def show(value: Any) -> str:
     """A value as a message quotes it."""
     if value is None:

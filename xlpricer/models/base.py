@@ -17,6 +17,7 @@ from xlpricer.models.dynamics import Dynamics
 from xlpricer.models.parameter import Parameter, Role
 from xlpricer.models.sampling import Sampling
 
+REMARK = "check:"
 _MATHEMATICS = {name: member for name, member in vars(Dynamics).items() if name[0] != "_"}
 
 
@@ -27,6 +28,7 @@ class Model(Dynamics, ABC):
     SUMMARY: ClassVar[str] = ""  # of its worksheet function; none for one made from another model
     EXAMPLE: ClassVar[tuple[float, ...]]
     LAWS: ClassVar[tuple[str, ...]] = ("exact",)
+    remark = ""  # a doubt about the fit that gave this model; a changed copy has none
     spot: Floats
     rate: Floats
 
@@ -79,12 +81,17 @@ class Model(Dynamics, ABC):
 
     @property
     def numbers(self) -> tuple[Floats, ...]:
-        return tuple(self.__dict__.values())
+        return tuple(self.__dict__.values())[: -1 if self.remark else None]
 
     def with_numbers(self, numbers: Sequence[Floats]) -> Self:
         """A model of this class with other parameters, unchecked: for slices of a batch."""
         model = object.__new__(type(self))
-        model.__dict__.update(zip(self.__dict__, numbers, strict=True))
+        model.__dict__.update(zip(self.declared(), numbers, strict=True))
+        return model
+
+    def with_remark(self, remark: str) -> Self:
+        model = self.with_numbers(self.numbers)
+        model.__dict__.update({"remark": remark} if remark else {})
         return model
 
     def bumped(self, changes: dict[str, Floats]) -> Self:
@@ -102,8 +109,8 @@ class Model(Dynamics, ABC):
                 self.defaults().items(), flatten(self.numbers)[1], strict=True
             )
         ]
-        name = type(self).__name__
-        return [f"{name}({''.join(parts)[2:]})" for parts in zip(*columns, strict=True)]
+        name, remark = type(self).__name__, self.remark and f" {REMARK} {self.remark}"
+        return [f"{name}({''.join(parts)[2:]}){remark}" for parts in zip(*columns, strict=True)]
 
     def __str__(self) -> str:
         return repr(self) if common_shape(self.numbers) else self.texts()[0]

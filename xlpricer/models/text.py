@@ -7,11 +7,11 @@ from typing import Any
 
 from xlpricer.core.checks import squeeze_word
 from xlpricer.core.errors import WrongKindError, either, show
-from xlpricer.models.base import MODELS, Model, constructed_models
+from xlpricer.models.base import MODELS, REMARK, Model, constructed_models
 
 LONGEST_TEXT = 2000
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_CALL = re.compile(r"([^()]*)\(([^()]*)\)\s*")
+_CALL = re.compile(rf"([^()]*)\(([^()]*)\)\s*(?:{REMARK}.*)?", re.DOTALL | re.IGNORECASE)
 _PARAMETER = re.compile(rf"\s*(\w+)\s*=\s*({_NUMBER})\s*")
 
 
@@ -31,6 +31,10 @@ def parse_model(text: str) -> Model:
     """The model that `str(model)` or a worksheet cell describes."""
     cls, numbers = read_model_text(text)
     return cls(*numbers)
+
+
+def is_model_text(text: str) -> bool:
+    return text.partition("(")[0] in MODELS
 
 
 def read_model_text(text: Any, name: str = "model") -> tuple[type[Model], tuple[float, ...]]:

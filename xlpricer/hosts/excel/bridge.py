@@ -32,6 +32,7 @@ def call(name: str, calling: Any, arguments: Any, origins: Any) -> Grid:
     if name in CATALOGUE:
         areas = [Area(*origin) if origin else None for origin in origins or ()]
         rows = _evaluate(CATALOGUE[name], caller, arguments or (), areas)
+        rows = values.without_long_models(rows)
     else:
         rows = [[f"#NAME? this version of xlpricer has no {name}: install xlpricer again"]]
     _reasons.keep(name, caller, rows)

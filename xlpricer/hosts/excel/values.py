@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from xlpricer.hosts.excel.wording import clipped
+from xlpricer.hosts.excel.wording import LONGEST_TEXT, clipped
+from xlpricer.models.text import is_model_text
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid, split_error
 from xlpricer.sheet.declaration import Function
@@ -19,6 +20,10 @@ _NEWER_ERRORS = {
 _CODES = {number: code for code, number in (ERROR_NUMBERS | _NEWER_ERRORS).items()}
 COM_ERROR_BASE = 0x800A0000 - 2**32  # COM delivers CVErr(n) as this integer plus n
 _OMITTED = 0x80020004 - 2**32
+_TOO_LONG = (
+    f"#VALUE! this model's text has over {LONGEST_TEXT} characters, which Excel cannot take in an "
+    "array: give each model a formula of its own"
+)
 
 
 def from_com(value: Any) -> Grid:
@@ -33,6 +38,17 @@ def _from_integer(number: int) -> Cell:
     if 0 <= number - COM_ERROR_BASE < 2**16:
         return _CODES.get(number - COM_ERROR_BASE, "#UNKNOWN!")
     return None if number == _OMITTED else number
+
+
+def without_long_models(rows: Grid) -> Grid:
+    """An array cannot carry long text. A message may be shortened, but a model may not."""
+    if len(rows) == len(rows[0]) == 1:
+        return rows
+
+    def is_too_long(cell: Cell) -> bool:
+        return type(cell) is str and len(cell) > LONGEST_TEXT and is_model_text(cell)
+
+    return [[_TOO_LONG if is_too_long(cell) else cell for cell in row] for row in rows]
 
 
 def to_com(rows: Grid) -> Grid:

@@ -35,7 +35,8 @@ _LONG_WEEKS = {6: ("daily, six days a week", 313.0), 7: ("daily, weekends includ
 class Spacing:
     periods_per_year: float
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # that the count of periods may be wrong
+    gaps: tuple[str, ...] = ()
 
 
 def spacing_of(
@@ -50,16 +51,17 @@ def spacing_of(
         return _undated(stated, name)
     steps = np.diff(series.dates.astype(np.int64)) / DAY
     frequency, shown = _frequency(series.dates, steps)
-    warnings = _unevenness(series, steps, caller, refuse=stated is None)
+    warnings = _change_of_frequency(series, steps, caller, refuse=stated is None)
+    gaps = () if warnings else _gaps(series, steps)
     if stated is None:
-        return Spacing(shown, (f"the dates are {frequency}: {shown:g} periods a year",), warnings)
+        return Spacing(shown, (f"the dates are {frequency}: {shown:g} periods a year",), (), gaps)
     ratio = max(stated / shown, shown / stated)
     contrast = f"{name} is {show(stated)}, but the dates are {frequency}"
     # Bars within a day may rightly be counted round the clock, which makes many more of them.
     if ratio > _SLIP and not (frequency == "intraday" and stated > shown):
         raise InputError(f"{contrast}: give {shown:g} or leave it out")
     doubt = (f"{contrast}, which suggests {shown:g}",) if ratio > _DOUBT else ()
-    return Spacing(stated, (), warnings + doubt)
+    return Spacing(stated, (), warnings + doubt, gaps)
 
 
 def _undated(stated: float | None, name: str) -> Spacing:
@@ -110,7 +112,9 @@ def _unusual(steps: Array) -> tuple[Array, Array]:
     return steps > max(_UNUSUAL * usual, _LONG_WEEKEND), steps < usual / _UNUSUAL
 
 
-def _unevenness(series: PriceRows, steps: Array, caller: Caller, refuse: bool) -> tuple[str, ...]:
+def _change_of_frequency(
+    series: PriceRows, steps: Array, caller: Caller, refuse: bool
+) -> tuple[str, ...]:
     long, short = _unusual(steps)
     runs = np.flatnonzero(np.convolve(long | short, np.ones(_RUN))[_RUN - 1 :] == _RUN)
     if len(runs):
@@ -126,7 +130,11 @@ def _unevenness(series: PriceRows, steps: Array, caller: Caller, refuse: bool) -
             f"{change}: keep one stretch{'' if caller is Caller.PLAIN else ' with ' + window}, "
             f"or give {caller.option('periods_per_year')} to count every step alike"
         )
-    gaps = np.count_nonzero(long & (steps > 7))
+    return ()
+
+
+def _gaps(series: PriceRows, steps: Array) -> tuple[str, ...]:
+    gaps = np.count_nonzero(_unusual(steps)[0] & (steps > 7))
     if not gaps:
         return ()
     longest = np.argmax(steps)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
+from xlpricer.calibration.price_history import calibration_report, calibration_residuals
 from xlpricer.core.errors import WrongKindError, show
 from xlpricer.inputs.date_columns import DATE_ORDERS
 from xlpricer.inputs.prices import NON_POSITIVE
@@ -95,7 +95,7 @@ FUNCTIONS = (
         "XLP_CALIBRATE",
         "The Schwartz model fitted to a history of prices. Its spot is the latest price.",
         _ARGUMENTS,
-        calibrate,
+        lambda **named: calibration_report(**named).model,
         f"=XLP_CALIBRATE({_MONTHLY})",
         vectorised=False,
     ),

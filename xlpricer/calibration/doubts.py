@@ -1,0 +1,34 @@
+"""Reasons to doubt a fit, and how a serious one reaches a user who never opens the report."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Self, TypeVar
+
+from xlpricer.core.errors import FitWarning
+from xlpricer.models.base import Model
+
+_M = TypeVar("_M", bound=Model)
+_REMARKS = 2  # more might not fit in an array that VBA returns
+
+
+class SeriousDoubt(str):
+    """A warning of a report, with the few words that stand for it in model text."""
+
+    remark: str
+
+    def __new__(cls, text: str, remark: str = "") -> Self:
+        doubt = super().__new__(cls, text)
+        doubt.remark = remark
+        return doubt
+
+
+def remarked(model: _M, doubts: Sequence[str]) -> _M:
+    remarks = [doubt.remark for doubt in doubts if isinstance(doubt, SeriousDoubt)]
+    return model.with_remark("; ".join(remarks[:_REMARKS] + ["more"] * (len(remarks) > _REMARKS)))
+
+
+def announced(model: _M, doubts: Sequence[str]) -> _M:
+    """For a public function that returns only the model, from within `with_arguments_of`."""
+    if serious := [doubt for doubt in doubts if isinstance(doubt, SeriousDoubt)]:
+        warnings.warn("check this fit: " + "; ".join(serious), FitWarning, stacklevel=4)
+    return model

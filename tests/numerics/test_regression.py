@@ -23,19 +23,20 @@ def test_it_is_the_intercept_of_a_least_squares_fit():
     means = accumulate(values, controls)
     assert means.estimates()[0] == pytest.approx(fit[0], rel=1e-14)
     assert means.estimates()[1] == pytest.approx(error, rel=1e-6)
+    assert means.estimates()[2][0] == pytest.approx(fit[1:] / controls.std(axis=1), rel=1e-6)
     assert means.deviation == pytest.approx(values.std(ddof=1), rel=1e-9)
 
 
 def test_constant_and_repeated_controls_drop_out():
     noise, control = np.random.default_rng(0).standard_normal((2, 1000))
     padded = np.array([control, 0 * control, 3 * control, np.full(1000, 1e-17)])
-    alone = accumulate(control + noise, control[None]).estimates()
-    assert np.ravel(accumulate(control + noise, padded).estimates()) == pytest.approx(
+    alone = accumulate(control + noise, control[None]).estimates()[:2]
+    assert np.ravel(accumulate(control + noise, padded).estimates()[:2]) == pytest.approx(
         np.ravel(alone)
     )
 
 
 def test_a_small_sample_is_not_regressed():
     values = np.random.default_rng(0).standard_normal(20)
-    mean, error = accumulate(values, values[None]).estimates()
+    mean, error, _ = accumulate(values, values[None]).estimates()
     assert (mean[0], error[0]) == pytest.approx((values.mean(), values.std(ddof=1) / 20**0.5))

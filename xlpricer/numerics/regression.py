@@ -51,8 +51,8 @@ class ControlledMeans:
     def _scatter(self) -> Array:
         return np.maximum(self._squares - self._sums**2 / self.count, 0)
 
-    def estimates(self) -> tuple[Array, Array]:
-        """The means and their standard errors."""
+    def estimates(self) -> tuple[Array, Array, Array]:
+        """The means, their standard errors, and each response's slopes on the controls."""
         count, offsets = self.count, self._control_sums / self.count
         basis = self._whitening(offsets)
         slopes = (self._cross - np.outer(self._sums, offsets)) @ basis
@@ -61,7 +61,7 @@ class ControlledMeans:
         scatter = self._scatter
         residual = np.maximum(scatter - (slopes**2).sum(axis=1), _ROUNDING * scatter)
         variance = residual / (count - 1 - len(offsets)) * (1 / count + offsets @ offsets)
-        return means, np.sqrt(variance)
+        return means, np.sqrt(variance), slopes @ basis.T
 
     def _whitening(self, offsets: Array) -> Array:
         """Columns that combine the controls into uncorrelated ones of unit scatter.

@@ -85,7 +85,7 @@ def _climb(
 
     keys, chosen = distinct(ladder_of * _RUNGS + best)
     ladder, rung = np.divmod(keys, _RUNGS)
-    near = ladder[:, None], rung[:, None] + (-1, 0, 1)
+    near = ladder[:, None], rung[:, None] + np.arange(-1, 2)
     (s0, s1, s2), (h0, h1, h2) = points[near].T, heights[near].T
     curvature = 2 * s1 * ((h2 - h1) / (s2 - s1) - (h1 - h0) / (s1 - s0)) * (s1 / (s2 - s0))
     width = np.fmin(abs(s1) / np.sqrt(np.fmax(curvature, 1)), s1 + reach[ladder, 0])

@@ -11,6 +11,7 @@ from xlpricer.core.batches import common_shape, whole_argument
 from xlpricer.core.errors import InputError, NoMethodError, WrongKindError, show
 from xlpricer.core.units import POINTS
 from xlpricer.engines.contracts import sampling_for
+from xlpricer.engines.simulation.extremes import with_unseen
 from xlpricer.engines.simulation.paths import simulate
 from xlpricer.engines.simulation.plan import (
     DEFAULT_PATHS,
@@ -65,8 +66,7 @@ def monte_carlo_histogram(
         edges = bins if isinstance(bins, np.ndarray) else _even_edges(first, int(bins))
         counts = sum(np.histogram(batch, edges)[0] for batch in itertools.chain([first], batches))
     lower, upper, share = edges[:-1], edges[1:], counts / count
-    # An empty bin gets the error of one path, since the next path might have landed there.
-    error = np.maximum(np.sqrt(share * (1 - share) / count), 1 / count)
+    error = with_unseen(np.sqrt(share * (1 - share) / count), 1 / count)
     width = upper - lower
     return Histogram(lower, upper, (lower + upper) / 2, share / width, error / width)
 

@@ -11,6 +11,7 @@ from xlpricer.core.errors import NoMethodError
 from xlpricer.core.limits import checkpoint
 from xlpricer.engines.contracts import Contract
 from xlpricer.engines.expectations import expected_sum
+from xlpricer.engines.simulation.extremes import Extremes, with_unseen
 from xlpricer.engines.simulation.paths import PathSums, simulate
 from xlpricer.engines.simulation.plan import Plan, checked_work
 from xlpricer.engines.simulation.tails import Known, Tails, check_bursts
@@ -46,7 +47,7 @@ class Run:
         """Rows of values, standard errors and deviations per path."""
         controls = self._controls() if with_controls and self.scheme.KEEPS_MEANS else []
         count, tail_moment, seen = len(self.arguments), self.tails.tail_moment(), 0.0
-        means = ControlledMeans(count + 1, len(controls))  # the last is the level itself
+        means, extremes = ControlledMeans(count, len(controls)), Extremes(len(controls))
         sample = self.paths, self.seed, self.statistic, *self.method
         for batch in simulate(self.model, self.sampling, *sample):
             level = self._level(batch)[None]
@@ -54,28 +55,27 @@ class Run:
             centred = centred.reshape(len(controls), level.size)
             for first in range(0, count, _PAYOFFS_AT_ONCE):
                 checkpoint()
-                rows = slice(first, min(first + _PAYOFFS_AT_ONCE, count))
+                rows = slice(first, first + _PAYOFFS_AT_ONCE)
                 paid = self.payoff.pays(level, self.arguments[rows, None], self.call)
                 means.add_responses(rows, paid, centred)
-            means.add_responses(slice(count, None), level, centred)
+            extremes.add(level, centred)
             means.add_controls(centred)
             seen += tail_moment.read(batch).sum() / self.paths
         self.tails.check_sample(self.paths, tail_moment, seen, means.largest_share[0])
-        return self._checked(means)
+        return self._checked(means, extremes)
 
     def _level(self, batch: PathSums) -> Array:
         if self.payoff.statistic is None:
             return self.model.log_price + batch.growth
         return self.payoff.level(batch.sums * (self.payoff.units / self.sampling.maturity))
 
-    def _checked(self, means: ControlledMeans) -> Array:
-        value, error, deviation = (column[:-1] for column in (*means.estimates(), means.deviation))
+    def _checked(self, means: ControlledMeans, extremes: Extremes) -> Array:
+        value, error, slopes = means.estimates()
+        excess = extremes.excess(self.payoff, self.arguments, self.call, slopes)
         if self.payoff.has_strike:
-            # Where no path crosses the strike the sample shows no error. One more path might have.
-            spread, is_option = means.deviation[-1], self.payoff.is_option
-            error = np.maximum(error, (spread if is_option else spread > 0) / self.paths)
-            value = np.clip(value, 0, np.inf if is_option else 1)
-        results = np.array([value, error, deviation]) * self.discount
+            value = np.clip(value, 0, np.inf if self.payoff.is_option else 1)
+        results = np.array([value, with_unseen(error, excess / self.paths), means.deviation])
+        results *= self.discount
         checks.finite_result(
             abs(results).sum(axis=0),
             "the simulated payoffs are too large for a number: check the inputs for extreme values",

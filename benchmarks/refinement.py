@@ -14,10 +14,10 @@ from xlpricer.numerics.discrete import refined_law
 from xlpricer.numerics.discrete.operator import Resolution
 
 FINER = (
-    Resolution(60, 13, 4.0),
-    Resolution(80, 14, 4.4),
-    Resolution(110, 15, 4.5),
-    Resolution(150, 15, 4.6),
+    Resolution(states=60, panel_nodes=13, reach=4.0),
+    Resolution(states=80, panel_nodes=14, reach=4.4),
+    Resolution(states=110, panel_nodes=15, reach=4.5),
+    Resolution(states=150, panel_nodes=15, reach=4.6),
 )
 MONEYNESS = np.array([1, 0.5, 0.9, 1.2, 3, 6.25])
 # Each takes a contract, its returns and its variance strike. The first value sets the scale.

@@ -20,6 +20,10 @@ def slope(terms, model_at, step=1e-5):
     return (up - down) / (2 * step)
 
 
+def parallel_vega(**terms):
+    return dict(trade("XLP_TRADE_GREEKS", **terms))["parallel vega"]
+
+
 @pytest.mark.parametrize("terms", TRADES)
 def test_parameter_greeks_are_the_slopes_of_the_value(terms):
     greeks = dict(trade("XLP_TRADE_GREEKS", **terms))
@@ -28,7 +32,7 @@ def test_parameter_greeks_are_the_slopes_of_the_value(terms):
         assert greeks[f"d/d {name}"] == pytest.approx(expected, rel=1e-5, abs=1e-4)
     assert greeks["value"] == trade(**terms)
     assert greeks["vega"] == trade("XLP_TRADE_VEGA", **terms)
-    assert greeks["vega"] == pytest.approx(greeks["d/d sigma"] / 100, rel=1e-6)
+    assert greeks["parallel vega"] == pytest.approx(greeks["d/d sigma"] / 100, rel=1e-6)
     assert greeks["rho"] == pytest.approx(greeks["d/d rate"] / 1e4)
 
 
@@ -55,9 +59,9 @@ def test_theta_and_gamma_are_tomorrows_marks(terms):
         lambda h: xlpricer.SchobelZhu(0.32 + h, 2, 0.32 + h, 0.1, -0.7),
     ],
 )
-def test_the_vega_of_a_new_variance_swap_is_about_its_vega_notional(model_at):
+def test_the_parallel_vega_shifts_every_level_of_volatility(model_at):
     new = {"valuation_date": DAYS[10]}
-    vega = trade("XLP_TRADE_VEGA", model=str(model_at(0)), **new)
+    vega = parallel_vega(model=str(model_at(0)), **new)
     assert vega == pytest.approx(slope(new, model_at) / 100, rel=1e-6)
     assert vega == pytest.approx(1000, rel=2e-3)
 
@@ -67,7 +71,7 @@ def test_vega_at_zero_variance_is_one_sided():
         return xlpricer.Heston(h**2, 2, (0.3 + h) ** 2, 0.4, -0.7)
 
     expected = slope({}, model_at) / 100
-    assert trade("XLP_TRADE_VEGA", model=str(model_at(0))) == pytest.approx(expected, rel=1e-5)
+    assert parallel_vega(model=str(model_at(0))) == pytest.approx(expected, rel=1e-5)
 
 
 def test_vega_of_a_seasoned_option_under_stochastic_volatility():
@@ -75,14 +79,16 @@ def test_vega_of_a_seasoned_option_under_stochastic_volatility():
         return xlpricer.Heston((0.3 + h) ** 2, 2, (0.35 + h) ** 2, 0.5, -0.7)
 
     terms = {"product": "variance_option", "strike": 30, "end_date": DAYS[40]}
-    vega = trade("XLP_TRADE_VEGA", model=str(model_at(0)), **terms)
+    vega = parallel_vega(model=str(model_at(0)), **terms)
     assert vega == pytest.approx(slope(terms, model_at, 1e-3) / 100, rel=1e-3)
 
 
 @pytest.mark.parametrize("product", ["variance_swap", "volatility_swap"])
 def test_vega_keeps_the_caps_that_matter_among_those_that_do_not(product):
     terms = {"product": product, "cap": [1.05, 9, None]}
-    ((binding, idle, uncapped),) = trade("XLP_TRADE_VEGA", **terms)
+    binding, idle, uncapped = xlpricer.trade_greeks(
+        product, MODEL, DAYS[30], DAYS[10], DAYS[70], 32, 1000, fixings(), cap=terms["cap"]
+    )["parallel vega"]
     expected = slope(
         terms | {"cap": 1.05}, lambda h: dataclasses.replace(MODEL, sigma=MODEL.sigma + h)
     )

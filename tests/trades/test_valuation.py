@@ -187,7 +187,7 @@ def test_refusals(changes, reason):
 
 def test_each_row_of_a_mixed_book_is_that_trade_alone():
     table = [["Date", "WTI", "Café au lait, front month", 7203, None]]
-    table += [[day, p, p**2, 1 / p, None] for day, p in fixings()]
+    table += [[day, p, p**2 / 80, 6400 / p, None] for day, p in fixings()]
     table[21][3] = None
     rows = [
         {},

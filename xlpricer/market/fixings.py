@@ -23,6 +23,7 @@ from xlpricer.models.statistic import Statistic
 DISRUPTED = "disrupted"
 _LAYOUT = "dates in the first column and prices beside them"
 _LISTED_NAMES = 8
+_RECENT_DAYS = 10
 
 
 def is_disrupted(cell: Any) -> bool:
@@ -82,6 +83,14 @@ class Series:
         """How many days after `first`, up to `last`, are disrupted or repeat the price before."""
         window = np.s_[max(first - self._offset, 0) : max(last - self._offset + 1, 0)]
         return int(self.disrupted[window].sum() + np.sum(np.diff(self.prices[window]) == 0))
+
+    def recent_prices(self, days: Indices) -> Array:
+        """The latest price up to each day, or NaN if there is none in the fortnight before it."""
+        slots = np.clip(
+            days[:, None] - self._offset - np.arange(_RECENT_DAYS), 0, len(self.prices) - 1
+        )
+        prices = self.prices[slots]
+        return prices[np.arange(len(days)), np.isfinite(prices).argmax(axis=1)]
 
     def _require_complete(self, first: Indices, last: Indices, ended: Array) -> None:
         failures = {}

@@ -19,6 +19,7 @@ class Role(Flag):
     """What a parameter means to code that knows no model."""
 
     NONE = 0
+    SPOT = auto()
     DISCOUNT_RATE = auto()
     VEGA = auto()  # XLP_VEGA is the derivative in it
     VOLATILITY_LEVEL = auto()  # a parallel rise in volatility moves it
@@ -79,6 +80,7 @@ SPOT = Parameter(
     bounds=(0.0, math.inf),
     excluded=(0.0,),
     too_low="give today's price, above zero",
+    role=Role.SPOT,
     scale=0.0,
     fit_scale=None,
 )

@@ -4,6 +4,7 @@ The model runs in business time, in which every scheduled return lasts 1 / perio
 does in calibration. Discounting runs in calendar time.
 """
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Indices
 from xlpricer.core.batches import fill, groups
-from xlpricer.core.errors import WrongKindError, require
+from xlpricer.core.errors import InputError, WrongKindError, require
 from xlpricer.core.limits import MAX_MATURITY
 from xlpricer.inputs.serials import to_days
 from xlpricer.market.calendars import EVERY_DAY, Calendar
@@ -21,6 +22,7 @@ from xlpricer.models.base import Model
 from xlpricer.models.sampling import RETURNS
 from xlpricer.products.terms import Terms
 from xlpricer.trades.seasoned import Seasoned
+from xlpricer.trades.spot import check_spot
 
 
 class Timing(NamedTuple):
@@ -45,6 +47,7 @@ class Observation(NamedTuple):
     last: Indices
     origin: Indices  # the day from which the model runs
     divisor: Array
+    last_price: Array  # NaN if the fixings show none
 
     @property
     def elapsed(self) -> Array:
@@ -103,18 +106,23 @@ def observe(
         lambda row: fixings.idle_days(underlyings[row], calendar, first[row], last[row]),
     )
     is_seasoned, today = origin > first, origin.copy()
+    last_price = np.full(len(first), np.nan)
 
     def accrue(rows: Indices) -> Array:
         if not is_seasoned[rows[0]]:
+            with suppress(InputError):  # such a trade needs no fixings
+                series = fixings.series(underlyings[rows[0]], calendar)
+                last_price[rows] = series.recent_prices(origin[rows])
             return np.zeros(len(rows))
         series = fixings.series(underlyings[rows[0]], calendar)
         ended = origin[rows] == last[rows]
         # The model starts from the last price, since disrupted days have yet to show their move.
         statistics = list(map(terms.payoff.statistic_at, terms.order[rows].tolist()))
         total, origin[rows] = series.accrue(first[rows], origin[rows], ended, statistics, returns)
+        last_price[rows] = series.recent_prices(origin[rows])
         return total
 
-    keys = is_seasoned * (1 + np.unique(underlyings, return_inverse=True)[1])
+    keys = is_seasoned + 2 * np.unique(underlyings, return_inverse=True)[1]
     total = fill(keys.shape, groups(keys), accrue)
     scale = timing.periods_per_year / divisor * terms.payoff.units
     contracts = Seasoned(
@@ -127,7 +135,7 @@ def observe(
         remaining=(last - np.maximum(first, origin)).astype(float),
         disrupted=(today - origin).astype(float),
     )
-    return Observation(contracts, timing, calendar, first, last, origin, divisor)
+    return Observation(contracts, timing, calendar, first, last, origin, divisor, last_price)
 
 
 def _check_frequency(periods_per_year: Array, calendar: Calendar) -> None:
@@ -157,6 +165,7 @@ def position(observation: Observation, model: Model, curve: Curve | None) -> Pos
     )
     if timing.future_expiry[0]:
         model = _future(observation, model)
+    check_spot(model, contracts, observation.last_price)
     return Position(observation, model, curve, payment)
 
 

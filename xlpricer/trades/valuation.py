@@ -8,9 +8,9 @@ from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.core.signatures import with_arguments_of
 from xlpricer.market.calendars import WEEKDAYS
 from xlpricer.models.parameter import Role
+from xlpricer.trades import risk
 from xlpricer.trades.book import AT_THE_END, Book
 from xlpricer.trades.positions import Position
-from xlpricer.trades.risk import parameter_derivative, volatility_vega
 from xlpricer.trades.seasoned import expected_amount, fair_strike
 
 BASIS_POINT = 1e-4
@@ -37,7 +37,7 @@ def trade_value(book: Book) -> Floats:
 
 @with_arguments_of(Book)
 def trade_vega(book: Book) -> Floats:
-    """The change in value per point of a parallel rise in the model's volatility."""
+    """The change in value per point of the trade's own remaining volatility."""
     return book.each(lambda at: [_vega(at, expected_amount(at.model, at.contracts))], 1)[0]
 
 
@@ -62,7 +62,7 @@ def trade_report(book: Book) -> TradeReport:
 
 @with_arguments_of(Book)
 def trade_greeks(book: Book) -> dict[str, Floats]:
-    """The value, vega, theta, gamma and rho, then the derivative in each parameter of the model."""
+    """Value, vega, theta, gamma, rho, the derivative in each parameter, and parallel vega."""
     parameters = list(book.model.parameters())
 
     def greeks(at: Position) -> list[Array]:
@@ -71,19 +71,21 @@ def trade_greeks(book: Book) -> dict[str, Floats]:
         per_rate = -at.years_to_payment(at.observation.timing.valuation_date) * value
         flat, up, down = (_next_value(at, move) for move in (0.0, GAMMA_MOVE, -GAMMA_MOVE))
         slopes = [
-            at.discount * parameter_derivative(at.model, at.contracts, amount, name)
+            at.discount * risk.parameter_derivative(at.model, at.contracts, amount, name)
             + (name in at.model.with_role(Role.DISCOUNT_RATE) and at.curve is None) * per_rate
             for name in parameters
         ]
         gamma = (up - flat) + (down - flat)
+        slopes.append(at.discount * risk.parallel_vega(at.model, at.contracts, amount))
         return [value, _vega(at, amount), flat - value, gamma, BASIS_POINT * per_rate, *slopes]
 
     names = ["value", "vega", "theta", "gamma", "rho", *(f"d/d {name}" for name in parameters)]
+    names.append("parallel vega")
     return dict(zip(names, book.each(greeks, len(names)), strict=True))
 
 
 def _vega(at: Position, amount: Array) -> Array:
-    return at.discount * volatility_vega(at.model, at.contracts, amount)
+    return at.discount * risk.vega(at.model, at.contracts, amount)
 
 
 def _next_value(at: Position, next_return: float) -> Array:

@@ -118,7 +118,7 @@ FUNCTIONS = (
     ),
     Function(
         "XLP_TRADE_VEGA",
-        "The change in a dated trade's value per point of a rise in the model's volatility.",
+        "The change in a dated trade's value per point of its own remaining volatility.",
         _TRADE,
         _with_clear_curve(valuation.trade_vega),
         "=XLP_TRADE_VEGA" + _EXAMPLE,
@@ -135,7 +135,7 @@ FUNCTIONS = (
     Function(
         "XLP_TRADE_GREEKS",
         "A table for one dated trade: value, vega, theta, gamma and rho, "
-        "then the derivative in each parameter of the model.",
+        "then the derivative in each parameter of the model, and the parallel vega.",
         _TRADE,
         _with_clear_curve(_greeks),
         "=XLP_TRADE_GREEKS" + _EXAMPLE,

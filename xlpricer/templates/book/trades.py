@@ -50,7 +50,7 @@ def add_trades(page: Page, workings: dict[str, Area]) -> None:
     page.note(
         "The sample trades are invented and their fixings simulated. Strikes are in volatility "
         "points and notionals are vega notionals, except for moment swaps; a negative notional "
-        "is short. Vega is money per point of the model's volatility."
+        "is short. Vega is money per point of each trade's remaining volatility."
     )
     top = page.row
     page.skip(_TOTALS_ROWS)

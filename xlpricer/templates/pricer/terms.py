@@ -1,5 +1,6 @@
 """The pricer's inputs, and the model that they make."""
 
+from xlpricer.models.heston import Heston
 from xlpricer.models.sampling import RETURNS
 from xlpricer.products.payoffs import KINDS
 from xlpricer.templates.model_choice import MODEL_NAME, picked_model
@@ -24,7 +25,7 @@ _PERIODS = Rule(
         "value": '=IF(ISNUMBER(periods),AND(periods>=1,periods=INT(periods)),periods="continuous")',
     },
 )
-_VARIANCE = inputs.between(0, 25, " (0.04 for 20% volatility)")
+_VARIANCE = inputs.allowed_by(Heston.declared()["var0"], " (0.04 for 20% volatility)")
 _PER_YEAR, _DECIMAL, _UNIT_RANGE = "per year", "0.2 is 20%", "from −1 to 1"
 _PARAMETERS = {
     "Schwartz": (

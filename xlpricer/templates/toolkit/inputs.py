@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlpricer.core import limits
+from xlpricer.models import parameter
 from xlpricer.templates.toolkit.styles import GENERAL, WHOLE
 
 
@@ -27,6 +28,10 @@ def between(low: float, high: float, hint: str = "") -> Rule:
     return Rule(f"a number from {low:g} to {high:g}{hint}", options)
 
 
+def allowed_by(declared: parameter.Parameter, hint: str = "") -> Rule:
+    return between(*declared.bounds, hint)
+
+
 def whole(low: int, high: int) -> Rule:
     options = {"validate": "integer", "criteria": "between", "minimum": low, "maximum": high}
     return Rule(f"a whole number from {low:,} to {high:,}", options)
@@ -41,10 +46,10 @@ ANY_NUMBER = between(-1e15, 1e15)
 ANY_DATE = Rule("a date", {"validate": "date", "criteria": ">", "value": datetime.date(1950, 1, 1)})
 SHORT_TEXT = Rule("at most 40 characters", {"validate": "length", "criteria": "<=", "value": 40})
 LEVEL = between(-50, 50)
-SPEED = between(0, 1000)
-VOLATILITY = between(0, 5, " (0.2 for 20%)")
-RATE = between(-0.5, 0.5, " (0.05 for 5%)")
-CORRELATION = between(-1, 1)
+SPEED = allowed_by(parameter.KAPPA)
+VOLATILITY = between(0, parameter.MAX_VOLATILITY, " (0.2 for 20%)")
+RATE = allowed_by(parameter.RATE, " (0.05 for 5%)")
+CORRELATION = allowed_by(parameter.RHO)
 YEARS = between(0.001, limits.MAX_MATURITY, ", in years")
 COUNT = whole(1, 100_000)
 

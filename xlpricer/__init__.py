@@ -50,6 +50,7 @@ from xlpricer.engines.returns import explosion_time, largest_step, return_mean, 
 from xlpricer.engines.simulation.estimates import monte_carlo, monte_carlo_stdev
 from xlpricer.engines.simulation.histogram import monte_carlo_histogram
 from xlpricer.inputs.prices import read_prices
+from xlpricer.market.black import black, implied_volatility
 from xlpricer.market.calendars import calendars, return_count, schedule
 from xlpricer.market.curves import discount_factor
 from xlpricer.market.replication import implied_forward, replicate, replication_weights

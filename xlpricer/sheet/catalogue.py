@@ -7,6 +7,7 @@ from xlpricer.sheet.functions import (
     fits,
     greeks,
     models,
+    options,
     realized,
     replication,
     series,
@@ -26,7 +27,7 @@ TOPICS: dict[str, tuple[Function, ...]] = {
     "Series of Bunchak et al.": series.FUNCTIONS,
     "Fixings and settlement": realized.FUNCTIONS,
     "Dated trades": trades.FUNCTIONS,
-    "Replication": replication.FUNCTIONS,
+    "The option market": options.FUNCTIONS + replication.FUNCTIONS,
     "Errors": why.FUNCTIONS,
 }
 

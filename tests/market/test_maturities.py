@@ -42,6 +42,15 @@ def maturities_in(report):
         ("weeks", [4, 13, 26], [28 / 365, 91 / 365, 182 / 365]),
         ("T (days/365)", [0.1, 0.25, 0.5], [0.1, 0.25, 0.5]),
         ("Laufzeit in Jahren", ["0,1", "0,25", "0,5"], [0.1, 0.25, 0.5]),
+        ("Days (ACT/365)", [30, 60, 90], [30 / 365, 60 / 365, 90 / 365]),
+        ("Months, 30/360", [1, 3, 6], [1 / 12, 0.25, 0.5]),
+        ("T (Act/365)", [0.1, 0.25, 0.5], [0.1, 0.25, 0.5]),
+        ("Laufzeit in Monaten", [1, 3, 6], [1 / 12, 0.25, 0.5]),
+        ("nMonths", [1, 3, 6], [1 / 12, 0.25, 0.5]),
+        ("DTM", [30, 60, 90], [30 / 365, 60 / 365, 90 / 365]),
+        ("Weekdays", [21, 42, 63], [1 / 12, 1 / 6, 0.25]),
+        ("Contract", [0.25, 0.5, 1], [0.25, 0.5, 1]),
+        ("Expiry", ["2025-11-01", "2025-12-01", "2026-01-01"], [31 / 365, 61 / 365, 92 / 365]),
         ("Tenor", ["2 weeks", "3m", "1Y6M"], [14 / 365, 0.25, 1.5]),
         ("Months", ["Spot", 3, "0.5Y"], [0, 0.25, 0.5]),
         ("Expiry", (TODAY + DAYS).tolist(), DAYS / 365),
@@ -60,6 +69,7 @@ def test_every_way_of_giving_a_maturity(heading, cells, years):
         [["Strip of 3 years", None], *table("Months", [1, 3, 6])],
         [["Maturity", "Price"], ["(months)", None], *table("", [1, 3, 6])[1:]],
         [row[::-1] for row in table("Months", [1, 3, 6])],
+        [["Close", "Months"], *(row[::-1] for row in table("", [1, 3, 6])[1:])],
         [[None, *row] for row in table("Months", [1, 3, 6])],
         [
             ["Volume", "Prior settle", "Months", "Last", "Settle"],
@@ -83,6 +93,8 @@ def test_headings_find_the_columns(quotes):
         ("", [0.1, 46000, 46100], TODAY, "mixed with plain numbers"),
         ("", ["3M", "soon", "1Y"], TODAY, 'row 3 of quotes is "soon"'),
         ("Delivery month", [3, 4, 5], TODAY, "unit in doubt"),
+        ("Contract", [1, 2, 3], TODAY, "unit in doubt"),
+        ("Month", ["2025-11-01", "2025-12-01", "2026-01-01"], TODAY, 'head them "Expiry"'),
         ("Months or years", [3, 4, 5], TODAY, "unit in doubt"),
     ],
 )
@@ -104,6 +116,8 @@ def test_variance_strikes_take_their_units_from_the_headings():
         [["Months", "Rate"], [12, 0.005], [24, 0.03]],
         [["Days", "Rate (%)"], [365, 0.5], [730, 3]],
         [["Tenor", "Rate (%)"], ["1 year", "0.5%"], ["2 years", "3%"]],
+        [["Zero", "Years"], [0.005, 1], [0.03, 2]],
+        [["DF", "Months"], [math.exp(-0.005), 12], [math.exp(-0.06), 24]],
         [["Zero rate, bp", "Years"], [50, 1], [300, 2]],
         [
             ["Date", "Discount factor"],
@@ -116,6 +130,11 @@ def test_variance_strikes_take_their_units_from_the_headings():
 def test_curves_honour_their_headings(curve):
     (found,) = udfs.XLP_DISCOUNT_FACTOR(curve, [1, 2], TODAY)
     assert found == pytest.approx([math.exp(-0.005), math.exp(-0.06)], rel=1e-14)
+
+
+def test_forward_rates_are_not_taken_for_zero_rates():
+    found = udfs.XLP_DISCOUNT_FACTOR([["Years", "Forward rate"], [1, 0.04], [2, 0.05]], 2)
+    assert "give zero rates" in found
 
 
 def test_a_curve_by_contract():

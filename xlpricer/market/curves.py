@@ -86,6 +86,11 @@ def _factors(table: QuoteTable, column: int) -> Array:
 
 
 def _rates(table: QuoteTable, column: int) -> Array:
+    if table.says(column, "forwards?|fwd") and not table.says(column, "zero"):
+        raise InputError(
+            f"the rates of curve are headed {show(table.heading(column))}, and forward rates are "
+            "not read: give zero rates or discount factors"
+        )
     rates = table.numbers(column, "rate")
     is_bare = np.array(["%" not in str(cell) for cell in table.cells(column)])
     if table.says(column, "bps?|basis points?"):

@@ -20,19 +20,22 @@ from xlpricer.market.expiries import Contract, contract_of
 
 DAYS_PER_YEAR = 365.0
 MAX_QUOTES = 1000
-_DAYS = "d|days?|dte|tage?|jours?|dias?"
-_BUSINESS_DAYS = "bd|bdays|(?:business|bus|trading|working) ?days?"
+_DAYS = "d|n?days?|dte|dtm|tage?n?|jours?|dias?|dagen|giorni"
+_BUSINESS_DAYS = "bd|bdays|(?:business|bus|biz|trading|work|working|week) ?days?"
 _PER_YEAR = {
     _BUSINESS_DAYS: 252.0,
     _DAYS: DAYS_PER_YEAR,
-    "w|wks?|weeks?|wochen?|semaines?|semanas?": DAYS_PER_YEAR / 7,
-    "m|mos?|mths?|months?|monate?|mois|mes|meses|mesi": 12.0,
+    "w|wks?|n?weeks?|wochen?|semaines?|semanas?|weken|settimane": DAYS_PER_YEAR / 7,
+    "m|mos?|mons?|mn?ths?|n?months?|monate?n?|mois|mes|meses|mesi|maanden": 12.0,
     "qtrs?|quarters?": 4.0,
-    "y|yrs?|years?|jahre?|ans|annees?|anos|anni": 1.0,
+    "y|yrs?|n?years?|jahre?n?|ans|annees?|anos|anni|jaren": 1.0,
 }
 _NAMED_DAYS = {"spot": 0.0, "on": 1.0, "o/n": 1.0, "overnight": 1.0, "tn": 2.0, "t/n": 2.0}
 _TENOR_PART = r"([0-9]{1,5}(?:\.[0-9]+)?)[ -]?([a-z]+(?: days?)?) ?"
+# "Days/365" is a fraction of a year, but "Days (ACT/365)" only names its day count.
+_DAY_COUNT = re.compile(r"\b(?:a|act|actual|bus|bd|nl|30[eu]?) ?/ ?\d+", re.IGNORECASE)
 _IN_YEARS = re.compile(r"/ ?(?:36[05]|252|12)\b|(?:\(|\bin )(?:years|yrs)\b", re.IGNORECASE)
+_PLACE_ON_CURVE = "contracts?|nearby|position|generic|no|number"
 _LONGEST_TENOR = 30
 # Headings of the column of maturities, the most telling first.
 _MATURITY_HEADINGS = (
@@ -40,6 +43,10 @@ _MATURITY_HEADINGS = (
     "days|dte|weeks|months|quarters|years",
     "contract|code|symbol|ticker",
     "date|month|year|time|t",
+)
+_QUOTE_HEADINGS = (
+    "prices?|settle|settlement|close|last|latest|mid|quote|strike|vol|volatility|variance"
+    "|rates?|zero|yields?|df|discount"
 )
 _NOT_THE_QUOTE = "prior|prev|previous|change|chg|date|time"
 _FORMS = "years such as 0.5, a tenor such as 6M, a date, or a contract code such as CLZ25"
@@ -107,8 +114,7 @@ def _maturity_column(table: QuoteTable, layout: str) -> int:
         first, second = table.columns
         has_time = table.headed("|".join([*_MATURITY_HEADINGS, *_PER_YEAR]))
         # "3M rate" and "Contract price" are quotes, so the order turns only if both headings ask.
-        is_quote = table.says(first, "price|settle|settlement|rate|strike|vol|volatility|variance")
-        return second if is_quote and has_time == [second] else first
+        return second if table.says(first, _QUOTE_HEADINGS) and has_time == [second] else first
     for words in _MATURITY_HEADINGS:
         if found := table.headed(words):
             return found[0]
@@ -166,10 +172,12 @@ def read_maturities(table: QuoteTable, column: int, months_as_dates: bool = Fals
     if dated:
         moments = read_moments([cells[i] for i in dated], lambda i: subject(dated[i]))
         dates[dated] = to_serials(moments) // 1
+        if not months_as_dates:
+            _refuse_delivery_months(table, column, moments)
     if counted:
         plain = [cell if reads_as_number(cell) else None for cell in cells]
         counts = table.numbers_of(plain, "maturity", blanks=True)
-        years[counted] = counts[counted] / _units_per_year(table, column)
+        years[counted] = counts[counted] / _units_per_year(table, column, counts[counted])
     table.require(
         ~((years < 0) | (years > MAX_MATURITY)),
         f"the maturity in row {{row}} of {table.name} is {{cell}}: give years from 0 to "
@@ -179,13 +187,27 @@ def read_maturities(table: QuoteTable, column: int, months_as_dates: bool = Fals
     return Maturities(years, dates, contracts)
 
 
-def _units_per_year(table: QuoteTable, column: int) -> float:
+def _refuse_delivery_months(table: QuoteTable, column: int, moments: Array) -> None:
+    """Excel makes the first of the month out of Dec-25, and that is not when a contract expires."""
+    are_firsts = len(moments) > 1 and (moments == moments.astype("M8[M]")).all()
+    is_expiry = table.says(column, _MATURITY_HEADINGS[0])
+    if are_firsts and table.says(column, "months?|contracts?|delivery") and not is_expiry:
+        raise InputError(
+            f"the dates under {show(table.heading(column))} in {table.name} are each the first of "
+            "a month, so they name no day of expiry: give last trading days or contract codes "
+            'such as CLZ25, or head them "Expiry" if they are the days'
+        )
+
+
+def _units_per_year(table: QuoteTable, column: int, counts: Array) -> float:
     named = [words for words in _PER_YEAR if table.says(column, words)]
     if _BUSINESS_DAYS in named and _DAYS in named:
         named.remove(_DAYS)
-    if _IN_YEARS.search(table.heading(column)):
+    if _IN_YEARS.search(_DAY_COUNT.sub("", table.heading(column))):
         return 1.0
-    if len(named) > 1 or table.says(column, "(?:contract|delivery|calendar) month|hours|minutes"):
+    are_places = not named and table.says(column, _PLACE_ON_CURVE) and not (counts % 1).any()
+    is_unknown = table.says(column, "(?:contract|delivery|calendar) month|hours|minutes")
+    if len(named) > 1 or are_places or is_unknown:
         raise InputError(
             f"the maturities of {table.name} are headed {show(table.heading(column))}, which "
             'leaves their unit in doubt: head them "Days", "Months" or "Years", or give dates'

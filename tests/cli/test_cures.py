@@ -42,6 +42,14 @@ BY_FLAG = {
     "long table": (CASES / "long_format.csv", "", {120}),
     "long table with two fields": (["Date,Name,Bid,Ask", *LONG], "", {60}),
     "long table, one chosen": (["Date,Name,Bid,Ask", *LONG], "--column WTI", {60}),
+    "long table, closing at different hours": (
+        ["Date,Symbol,Close"]
+        + [
+            f"{d} {14 + i}:30,{n},{p + i}" for d, p in PAIRS for i, n in enumerate(("WTI", "Brent"))
+        ],
+        "",
+        {60},
+    ),
     "contents": (CASES / "contents_sheet.xlsx", "", {120}),
     "decimal mark": (lines('{d},"{p:,}"', pairs=WHOLE), "", {60}),
     "zero": (spoilt(31, f"{DAYS[30]},0"), "", {29, 30, 59}),
@@ -133,6 +141,13 @@ BY_HAND = {
     "no numbers": (lines("{d}", "Date"), "", "or dates and prices", CLEAN, ""),
     "serials alone": (lines("{d:%Y%m%d}", "Date"), "", "side by side", lines("{d:%Y%m%d},{p}"), ""),
     "a chain": (lines("{i}.5,{p}", "Strike,Settle"), "", "a history of prices", CLEAN, ""),
+    "a chain with its expiry": (
+        lines("2015-06-19,{i}.5,{p},{p}1", "Expiry,Strike,Bid,Ask"),
+        "",
+        "a history of prices",
+        CLEAN,
+        "",
+    ),
     "all zero": (lines("{d},0"), "--non-positive skip", "give prices", CLEAN, ""),
     "time step": (
         lines("{p}", "Price"),

@@ -77,3 +77,28 @@ def test_a_note_may_touch_the_prices_but_a_split_price_is_still_refused(tmp_path
     assert_clean(save(tmp_path, [*lines()[:-1], f"{DAYS[-1]},{PRICES[-1]},3"]))
     with pytest.raises(InputError, match="a comma inside a number"):
         read_prices(save(tmp_path, lines("{d},{p:,}", "Date,Price,,")))
+
+
+def test_part_of_a_heading_does_not_split_a_number(tmp_path):
+    path = save(tmp_path, lines("{d},{p}1,{p}", "Date,NG10 settle,NG2 settle"))
+    assert_clean(path, column="NG2")
+    with pytest.raises(InputError, match="names no column"):
+        read_prices(path, column="NG1")
+
+
+def test_short_headings_for_the_parts_of_a_date(tmp_path):
+    assert_clean(save(tmp_path, lines("{d.year},{d.month},{d.day},{p}", "Yr,Mo,Dy,Price")))
+
+
+def test_contracts_that_follow_one_another_make_one_history(tmp_path):
+    rows = [f"{d},CL{'GHJ'[i // 20]}15,{p}" for i, (d, p) in enumerate(PAIRS)]
+    assert_clean(save(tmp_path, ["Date,Symbol,Close", *rows]))
+
+
+def test_a_table_of_one_series_may_be_asked_for_it_by_name(tmp_path):
+    assert_clean(save(tmp_path, lines("{d},WTI,{p}", "Date,Symbol,Close")), column="WTI")
+
+
+def test_a_ticker_is_not_taken_for_a_month(tmp_path):
+    with pytest.raises(InputError, match="more than one column"):
+        read_prices(save(tmp_path, lines("{d},{p},{p}1", "Date,MO,XOM")))

@@ -78,7 +78,7 @@ def test_a_convention_is_respected():
 
 
 def test_a_long_gap_is_a_warning():
-    (warning,) = spacing_of(series(dates("B").delete(range(50, 70)))).warnings
+    (warning,) = spacing_of(series(dates("B").delete(range(50, 70)))).gaps
     assert warning == "a gap of 31 days before 2015-04-13 (row 51) counts as one period"
 
 

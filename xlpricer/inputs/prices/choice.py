@@ -12,6 +12,9 @@ from xlpricer.inputs.prices.table import Table, listed
 _SAFE_NAME = re.compile(r"\w[\w ()/.,:-]{0,29}")
 _STRIKE = ("strike", "strikes", "strike price")
 _PARTS = (Role.YEAR, Role.MONTH, Role.DAY)
+# These are tickers too, so they count only beside a column of years.
+_SHORT_PARTS = dict.fromkeys(("mo", "mon", "mth", "mm"), Role.MONTH)
+_SHORT_PARTS |= dict.fromkeys(("dy", "dd"), Role.DAY)
 _LONG_SEQUENCE = 20  # fewer prices than this may be in order by chance
 
 
@@ -36,7 +39,9 @@ def date_parts(columns: list[Column]) -> list[Column]:
     """The columns of a date that is split into year, month and day, as far as it has them."""
     parts = []
     for role in _PARTS:
-        found = [column for column in columns if column.role is role and column.cells]
+        found = [
+            c for c in columns if _SHORT_PARTS.get(c.heading.lower(), c.role) is role and c.cells
+        ]
         if not found:
             break
         parts.append(found[0])
@@ -49,9 +54,9 @@ def price_column(
     """The column of prices, and a note if there were others. `series` is that of a long table."""
     if options.column is not None:
         return _named_column(table, columns, dates, options), []
-    if not dates and any(c.heading.lower() in _STRIKE and len({*c.numbers}) > 1 for c in columns):
+    if any(_holds_a_chain(column, dates) for column in columns):
         raise InputError(
-            f"{table.origin.name} has strikes and no dates, so it is an option chain: "
+            f"{table.origin.name} has a row for each strike, so it is an option chain: "
             "give a history of prices"
         )
     numeric = [
@@ -85,6 +90,13 @@ def price_column(
     problem = "more than one column of prices" if likely else "no column that looks like prices"
     titles = listed([column.title for column in offered], 6)
     raise InputError(f"{table.origin.name} has {problem} ({titles}): {cure}")
+
+
+def _holds_a_chain(column: Column, dates: list[Column]) -> bool:
+    """Whether it lists strikes, with no dates or with expiries that the strikes share."""
+    is_strike = any(heading.lower() in _STRIKE for heading in column.headings)
+    are_shared = all(2 * len({*map(str, each.cells)}) <= len(each.cells) for each in dates)
+    return is_strike and len({*column.numbers}) > 1 and are_shared
 
 
 def _same_cells(table: Table, one: Column, other: Column) -> bool:
@@ -129,7 +141,8 @@ def _matches(name: str | float | None, columns: list[Column]) -> list[Column]:
 
     by_name = [column for column in columns if wanted.strip("<>") in names(column)]
     by_place = [c for c in columns if wanted in (str(c.index + 1), _letters(c.index))]
-    by_part = [c for c in columns if len(wanted) > 2 and any(wanted in name for name in names(c))]
+    part = re.compile(rf"(?<!\d(?=\d)){re.escape(wanted)}(?!(?<=\d)\d)")  # NG1 is no part of NG10
+    by_part = [c for c in columns if len(wanted) > 2 and any(map(part.search, names(c)))]
     found = by_name or by_place or by_part
     # A ticker names all its fields. "WTI" in "WTI" and "WTI spot price" names two series.
     fields = [column for column in found if column.role is not Role.UNKNOWN]

@@ -32,7 +32,7 @@ _WORDS = {
         schluss schlusskurs zuletzt kurs preis clôture dernier cours prix cierre último precio
         chiusura prezzo fechamento preço slot slotkoers koers prijs pris zamknięcie cena
         fiyat kapanış цена ราคา ราคาปิด 終値 価格 收盘 收盘价 价格 종가""",
-    Role.YEAR: "year jahr année año anno ano jaar",
+    Role.YEAR: "year yr yyyy jahr année año anno ano jaar",
     Role.MONTH: "month monat mois mes mese maand",
     Role.DAY: "day tag jour día giorno dag",
     Role.TIME: "time uhrzeit zeit heure hora",

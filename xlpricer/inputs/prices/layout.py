@@ -28,7 +28,7 @@ class Layout:
     date_cells: list[Any] | None
     price: Column
     notes: list[str]
-    series_names: tuple[str, ...]  # in a long table, where none was chosen
+    series: dict[str, set[int]]  # the rows of each in a long table, where none was chosen
 
 
 def find_layout(table: Table, options: Options) -> Layout:
@@ -48,13 +48,13 @@ def find_layout(table: Table, options: Options) -> Layout:
     rows, skipped = Extent(table, dates, price.index, header).rows_and_notes()
     _refuse_split_prices(table, rows, header, price)
     field = "" if options.column is None else f" {price.heading}"
-    names = () if chosen else tuple(name + field for name in stacked)
+    series = {} if chosen else {name + field: own for name, own in stacked.items()}
     if chosen:
         kept = sorted(stacked[chosen].intersection(rows))
         notes.append(f"read the {len(kept):,} of {len(rows):,} rows that are for {show(chosen)}")
         rows = kept
     cells = [dates.cell(row) for row in rows] if dates.columns else None
-    return Layout(rows, cells, price, notes + skipped, names)
+    return Layout(rows, cells, price, notes + skipped, series)
 
 
 def _no_numbers(table: Table, columns: list[Column]) -> str:

@@ -16,6 +16,7 @@ from xlpricer.inputs.prices.columns import upright
 from xlpricer.inputs.prices.layout import find_layout
 from xlpricer.inputs.prices.options import Options
 from xlpricer.inputs.prices.sources import table_from
+from xlpricer.inputs.prices.stacked import refuse_interleaved
 from xlpricer.inputs.prices.table import Origin, spread
 from xlpricer.inputs.serials import DAY
 
@@ -85,6 +86,7 @@ def read_rows(source: Any, name: str, options: Options) -> PriceRows:
             options.date_order,
             options.caller,
         )
+        refuse_interleaved(table.origin.name, layout.series, layout.rows, dates, options.caller)
     cells = (table.cell(row, layout.price.index) for row in layout.rows)
     unread = PriceRows(
         np.full(len(layout.rows), np.nan),
@@ -94,7 +96,7 @@ def read_rows(source: Any, name: str, options: Options) -> PriceRows:
         table.origin,
         layout.price.heading,
         (*table.notes, *layout.notes),
-        series_names=layout.series_names,
+        series_names=tuple(layout.series),
     )
     found = _within_dates(_oldest_first(unread), options)  # a bad price outside them is no matter
     prices, notes = read_numbers(

@@ -11,6 +11,7 @@ from xlpricer.inputs.caller import Caller
 from xlpricer.inputs.dates import show_date
 from xlpricer.inputs.prices.options import Options
 from xlpricer.inputs.prices.rows import PriceRows, read_rows
+from xlpricer.inputs.prices.stacked import several_series
 from xlpricer.inputs.prices.table import listed
 
 _LISTED = 3
@@ -79,8 +80,7 @@ def _without_repeats(found: PriceRows, caller: Caller) -> PriceRows:
     if len(differing):
         first, cure = differing[0], "keep one price for each date, and one instrument"
         if names := found.series_names:
-            choice = caller.cure("column", *names[:2], otherwise="keep the rows of one")
-            cure = f"it holds several series ({listed([*map(show, names)], 6)}), so {choice}"
+            cure = several_series(names, caller)
         raise InputError(
             f"{found.source} has two prices for {show_date(found.dates[first])}, "
             f"{show(found.prices[first])} and {show(found.prices[first + 1])}, in "

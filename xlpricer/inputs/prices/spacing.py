@@ -50,7 +50,7 @@ def spacing_of(
     if series.dates is None or len(series) < 2:
         return _undated(stated, name)
     steps = np.diff(series.dates.astype(np.int64)) / DAY
-    frequency, shown = _frequency(series.dates, steps)
+    frequency, shown = frequency_of(series.dates)
     warnings = _change_of_frequency(series, steps, caller, refuse=stated is None)
     gaps = () if warnings else _gaps(series, steps)
     if stated is None:
@@ -76,9 +76,10 @@ def _undated(stated: float | None, name: str) -> Spacing:
     return Spacing(stated, ("there are no dates, so the prices are taken as oldest first",))
 
 
-def _frequency(dates: Array, steps: Array) -> tuple[str, float]:
+def frequency_of(dates: Array) -> tuple[str, float]:
     """A word for the spacing, and its periods per year: a convention's, if the dates agree."""
     days = dates.astype("datetime64[D]")
+    steps: Array = np.diff(dates.astype(np.int64)) / DAY
     if np.median(steps) < 0.75:
         counts = np.unique(days, return_counts=True)[1]
         whole_days = counts[1:-1] if len(counts) > 2 else counts.max()

@@ -140,3 +140,15 @@ def test_a_day_without_a_new_price_may_be_left_out_of_the_divisor(holiday):
     by_calendar = udfs.XLP_TRADE_SETTLEMENT(*trade, "NYMEX")
     assert udfs.XLP_TRADE_SETTLEMENT(*trade, "CME", *[None] * 7, 2) == pytest.approx(by_calendar)
     assert "do not explain" in udfs.XLP_TRADE_SETTLEMENT(*trade, "CME", *[None] * 7, 1)
+
+
+@pytest.mark.parametrize("valuation_date", ["2024-08-26", "2024-08-29"])
+def test_a_holiday_that_lies_ahead_is_not_excused(valuation_date):
+    """Labor Day has a repeated price in the table, and 28 August repeats one by chance."""
+    days = schedule("2024-08-26", "2024-09-04", "CME")
+    fixings = list(zip(days, [75, 76, 76, 75, 74, 74, 75, 76], strict=True))
+    model = udfs.XLP_SCHWARTZ(75, 1.5, 4.3, 0.4)
+    trade = ("variance_swap", model, valuation_date, days[0], days[-1], 40, 1, fixings)
+    assert "do not explain" in udfs.XLP_TRADE_VALUE(*trade, "CME", expected_returns=6)
+    cured = udfs.XLP_TRADE_VALUE(*trade, "NYMEX", expected_returns=6)
+    assert cured == pytest.approx(udfs.XLP_TRADE_VALUE(*trade, "NYMEX"))

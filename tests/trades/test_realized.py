@@ -52,6 +52,15 @@ def test_a_disrupted_day_counts_as_a_return_but_a_blank_does_not():
     assert udfs.XLP_REALIZED_VARIANCE(column(100, "Disrupted", 102)) == one_return / 2
 
 
+@pytest.mark.parametrize(("days_a_week", "count"), [(7, 365), (6, 313), (4, 211)])
+def test_other_weeks_are_not_annualised_as_five_days(days_a_week, count):
+    days = [45292 + day for day in range(210) if day % 7 < days_a_week]
+    prices = [[day, 100 * math.exp(0.01 * (n % 2))] for n, day in enumerate(days)]
+    assert f"give {count}, or" in udfs.XLP_REALIZED_VARIANCE(prices)
+    assert udfs.XLP_REALIZED_VARIANCE(prices, None, count) == pytest.approx(count)
+    assert udfs.XLP_REALIZED_VARIANCE([row[1:] for row in prices]) == pytest.approx(252)
+
+
 def test_weekly_prices_are_not_annualised_as_daily():
     weekly = fixings()[::5]
     assert "periods_per_year" in udfs.XLP_REALIZED_VARIANCE(weekly)

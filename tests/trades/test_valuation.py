@@ -142,6 +142,14 @@ def test_a_holiday_drops_its_fixing_and_one_return():
 
 def test_fixings_outside_the_observed_days_are_never_read():
     assert trade(fixings=fixings({9: -5, 31: "#N/A", 32: None, 33: "junk"})) == trade()
+    assert trade(fixings=fixings({9: 100 * PRICES[9], 31: 100 * PRICES[31]})) == trade()
+
+
+def test_fixings_may_be_text_in_python():
+    terms = ("variance_swap", DAYS[10], DAYS[30], 20, 1000)
+    as_text = [[day, str(price)] for day, price in fixings()]
+    found = xlpricer.trade_settlement(*terms, as_text)
+    assert found == xlpricer.trade_settlement(*terms, fixings())
 
 
 @pytest.mark.parametrize(
@@ -151,6 +159,8 @@ def test_fixings_outside_the_observed_days_are_never_read():
         ({"fixings": fixings({30: ""})}, "the fixing on 2024-02-12 is missing"),
         ({"fixings": None}, "the fixing on 2024-01-15 is missing"),
         ({"fixings": fixings({20: -37})}, "on 2024-01-29 is -37: give a price above zero"),
+        ({"fixings": fixings({20: 100 * PRICES[20]})}, "as if one were in cents"),
+        ({"fixings": fixings({30: PRICES[30] / 100})}, "as if one were in cents"),
         ({"fixings": fixings({20: "#N/A"})}, 'on 2024-01-29 is "#N/A"'),
         ({"fixings": [*fixings(), [DAYS[20], 1]]}, "and 1: keep one row"),
         ({"fixings": fixings({10: "disrupted"})}, "it is the first"),

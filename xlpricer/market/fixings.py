@@ -13,7 +13,7 @@ from xlpricer.core.arrays import Array, Indices
 from xlpricer.core.errors import InputError, WrongKindError, show
 from xlpricer.inputs.cells import Grid, is_blank
 from xlpricer.inputs.dates import column_serials, could_be_date
-from xlpricer.inputs.numbers import is_number
+from xlpricer.inputs.numbers import is_number, with_numbers
 from xlpricer.inputs.prices import PriceSeries, read_dated_rows
 from xlpricer.inputs.serials import to_days, to_serials
 from xlpricer.inputs.tables import as_grid
@@ -24,6 +24,7 @@ DISRUPTED = "disrupted"
 _LAYOUT = "dates in the first column and prices beside them"
 _LISTED_NAMES = 8
 _RECENT_DAYS = 10
+_CENTS = (80.0, 125.0)  # the ratio of a price in cents to the one before it in dollars
 
 
 def is_disrupted(cell: Any) -> bool:
@@ -59,6 +60,10 @@ class Series:
         unusable = np.isnan(self.prices) & ~self.disrupted
         unusable[list(self.faults)] = True
         self._unusable = np.flatnonzero(unusable)
+        priced = np.flatnonzero(np.isfinite(self.prices))
+        ratios = np.exp(abs(np.diff(np.log(self.prices[priced]))).clip(max=10))
+        leaps = np.flatnonzero((ratios > _CENTS[0]) & (ratios < _CENTS[1]))
+        self._changes_of_unit = list(zip(priced[leaps], priced[leaps + 1], strict=True))
 
     def accrue(
         self, first: Indices, last: Indices, ended: Array, statistics: list[Statistic], returns: str
@@ -79,10 +84,15 @@ class Series:
         )
         return total, latest[last - low] + self._offset
 
-    def idle_days(self, first: int, last: int) -> int:
-        """How many days after `first`, up to `last`, are disrupted or repeat the price before."""
-        window = np.s_[max(first - self._offset, 0) : max(last - self._offset + 1, 0)]
-        return int(self.disrupted[window].sum() + np.sum(np.diff(self.prices[window]) == 0))
+    def idle_days(self, first: int, today: int, ended: bool) -> int:
+        """How many days after `first`, up to `today`, are disrupted or repeat the price before.
+
+        Repeats count only once a trade has `ended`. Until then, one that came by chance would
+        excuse a holiday that lies ahead, on which the model would add a return.
+        """
+        window = np.s_[max(first - self._offset, 0) : max(today - self._offset + 1, 0)]
+        repeats = np.sum(np.diff(self.prices[window]) == 0)
+        return int(self.disrupted[window].sum() + ended * repeats)
 
     def recent_prices(self, days: Indices) -> Array:
         """The latest price up to each day, or NaN if there is none in the fortnight before it."""
@@ -95,6 +105,13 @@ class Series:
     def _require_complete(self, first: Indices, last: Indices, ended: Array) -> None:
         failures = {}
         start, stop = np.clip([first, last], 0, len(self.prices) - 1)
+        for before, after in reversed(self._changes_of_unit):
+            for row in np.flatnonzero((first <= before) & (after <= last)).tolist():
+                failures[row] = (
+                    f"{self._named(after)} is {show(self.prices[after])} after "
+                    f"{show(self.prices[before])}, as if one were in cents: give all the fixings "
+                    "in one unit"
+                )
         for row in np.flatnonzero(ended & self.disrupted[stop]).tolist():
             failures[row] = (
                 f"{self._named(last[row])} is disrupted, and it is the last: give the agreed "
@@ -138,9 +155,11 @@ class Fixings:
             self._series[key] = Series(label, calendar, self._dates, cells)
         return self._series[key]
 
-    def idle_days(self, underlying: str, calendar: Calendar, first: int, last: int) -> int:
+    def idle_days(
+        self, underlying: str, calendar: Calendar, first: int, today: int, ended: bool
+    ) -> int:
         try:
-            return self.series(underlying, calendar).idle_days(first, last)
+            return self.series(underlying, calendar).idle_days(first, today, ended)
         except InputError:  # a trade that has yet to start needs no column of fixings
             return 0
 
@@ -200,5 +219,5 @@ def _from_rows(rows: Grid) -> Fixings:
     for index in range(1, len(rows[0]) if rows else 0):
         label, cells = name_text(rows[top - 1][index]) if top else "", [row[index] for row in body]
         if label or not all(map(is_blank, cells)):
-            columns.append((label, cells))
+            columns.append((label, with_numbers([cells])[0]))
     return Fixings(column_serials("fixings", [row[0] for row in body]), columns)

@@ -103,7 +103,9 @@ def observe(
         timing.expected_returns,
         timing.start_date,
         timing.end_date,
-        lambda row: fixings.idle_days(underlyings[row], calendar, first[row], last[row]),
+        lambda row: fixings.idle_days(
+            underlyings[row], calendar, first[row], origin[row], origin[row] == last[row]
+        ),
     )
     is_seasoned, today = origin > first, origin.copy()
     last_price = np.full(len(first), np.nan)

@@ -12,13 +12,15 @@ from xlpricer.core.limits import MAX_ORDER, MAX_PERIODS
 from xlpricer.core.signatures import with_arguments_of
 from xlpricer.core.units import POINTS
 from xlpricer.inputs.prices import PriceSeries, clean_prices, read_dated_rows
-from xlpricer.inputs.prices.spacing import TRADING_DAYS, spacing_of
+from xlpricer.inputs.prices.spacing import TRADING_DAYS, frequency_of, spacing_of
 from xlpricer.market.fixings import is_disrupted
 from xlpricer.models.sampling import RETURNS
 from xlpricer.models.statistic import Statistic
 
 MAX_FREQUENCY = 1e9
 _SHOWS_SPACING = 5  # fewer prices may just straddle a long weekend
+_SHOWS_WEEK = 20  # prices
+_OTHER_WEEK = 1.18  # a day more or less in the week changes the count by at least a fifth
 
 
 def realized_variance(
@@ -74,12 +76,19 @@ def realized_moment(
 
 
 def _require_daily(series: PriceSeries) -> None:
-    """Catch weekly or monthly prices left with the default annualisation."""
+    """Catch prices that do not come five times a week, left with the default annualisation."""
     if len(series) >= _SHOWS_SPACING:
         try:
             spacing_of(series, TRADING_DAYS)
         except InputError as error:
             raise InputError(str(error).removesuffix(" or leave it out")) from None
+    if len(series) >= _SHOWS_WEEK and series.dates is not None:
+        frequency, shown = frequency_of(series.dates)
+        if max(shown / TRADING_DAYS, TRADING_DAYS / shown) > _OTHER_WEEK:
+            raise InputError(
+                f"periods_per_year is {TRADING_DAYS:g}, but the dates are {frequency}: "
+                f"give {shown:g}, or give the prices without their dates to keep {TRADING_DAYS:g}"
+            )
 
 
 def checked_expected_returns(value: Any) -> Floats:

@@ -17,7 +17,7 @@ from xlpricer.templates.toolkit import seal
 
 THEIRS = r"C:\Users\O'Neil\AppData\Roaming\Microsoft\Excel\XLSTART\xlpricer.xlam"
 QUOTED = "'" + THEIRS.replace("'", "''") + "'!"
-AUTOMATIC = -4105
+AUTOMATIC, MANUAL = -4105, -4135
 NOT_CALLS = [
     "=SUM(A2:A4)*XLP_shares",
     "=XLP_FORWARD*2",
@@ -214,6 +214,12 @@ class TestOurWorkbook:
         assert [each["events"] for each in during] == [False] * 3
         assert "checking the formulas" in during[0]["status"]
         assert settings(excel) == before
+
+    @pytest.mark.parametrize("mode", [AUTOMATIC, MANUAL])
+    def test_it_says_when_the_results_await_a_recalculation(self, excel, mode):
+        leave_unbound(excel)
+        excel.app.application.calculation = mode
+        assert ("press F9" in opened(excel)) is (mode == MANUAL)
 
     def test_esc_cannot_leave_excel_in_manual_calculation(self, excel, monkeypatch):
         def press_esc(_):

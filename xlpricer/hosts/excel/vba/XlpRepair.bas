@@ -55,6 +55,9 @@ End Function
 Private Function Summary() As String
     Dim lines As String
     lines = "Formulas re-entered: " & entered & ". Links redirected: " & redirected & "."
+    If entered + redirected > 0 And Application.Calculation = xlCalculationManual Then
+        lines = lines & vbLf & "Calculation is manual: press F9 to bring the results up to date."
+    End If
     If refused <> "" Then
         lines = lines & vbLf & "Left as they were: " & refused & vbLf & _
             "Unprotect the sheet, clear a Text format, or enter the formula again yourself."

@@ -122,6 +122,13 @@ def test_the_first_sheet_and_the_stored_results_need_no_function_of_ours(capsys)
     assert stored.column("Stored", "Forward price") == stored.column("Quote", "Forward price")
 
 
+def test_years_and_returns_typed_over_their_formulas_are_priced(capsys):
+    quoted(capsys, price_file())
+    typed = recalculated(Path("quote.xlsx").read_bytes(), swap_years=1, swap_returns=252)
+    strikes = typed.column("Quote", "Variance (points)")
+    assert strikes[0] == pytest.approx(strikes[5], rel=1e-12)  # the row for 12 months
+
+
 def test_a_price_added_below_the_last_becomes_the_spot(capsys):
     quoted(capsys, price_file())
     new_row = [datetime.date(2020, 1, 3) + datetime.timedelta(weeks=len(PRICES)), 55.5]

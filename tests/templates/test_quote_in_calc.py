@@ -71,10 +71,10 @@ def test_recalculated_on_load_with_nothing_installed(quotes, tmp_path):
 
 def test_stored_results_are_not_shown_for_other_inputs(quotes, tmp_path):
     content, edits = quotes[0], []
-    book = openpyxl.load_workbook(BytesIO(content))
+    book = openpyxl.load_workbook(BytesIO(content), data_only=True)
     for name, index in [
         ("prices", 3), ("periods_per_year", 0), ("returns_per_year", 0), ("risk_premium", 0),
-        ("months", 9),
+        ("months", 9), ("swap_years", 0), ("swap_returns", 4),
     ]:  # fmt: skip
         old = named_cells(book, name)[index].value
         edits += [edit(content, name, index, old + 0.01), edit(content, name, index, old)]

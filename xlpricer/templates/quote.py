@@ -54,7 +54,8 @@ def lay_out(calibration: Calibration) -> Book:
     table = term_structure.add_live_or_stored(page, workings, stored)
     watched = prices.checksums | {each.label: f"N({each.name})" for each in settings}
     for row in range(len(term_structure.MONTHS)):
-        watched[f"Maturity {row + 1}"] = workings["months"].cell(row)
+        for key in term_structure.TERMS:
+            watched[f"Swap {row + 1}: {key}"] = workings[key].cell(row)
     stored.add_conditions(watched, [report["value"], workings["forward"].through(workings["high"])])
     add_charts(page, term_structure.term_charts(table))
     add_charts(page, [_history(prices, series)])

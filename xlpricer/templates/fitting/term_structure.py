@@ -20,6 +20,7 @@ RETURNS_PER_YEAR = 252
 SAMPLING = Input(
     "returns_per_year", "Swap returns a year", RETURNS_PER_YEAR, inputs.COUNT, "252 is daily"
 )
+TERMS = {"maturity": "swap_years", "periods": "swap_returns"}  # columns, and their defined names
 _MONTHS_AXIS = Axis("Months to maturity", "0", {"min": 0})
 
 
@@ -45,10 +46,14 @@ def add_term_structure(page: Page) -> dict[str, Area]:
 
 
 def add_workings(page: Page) -> dict[str, Area]:
-    """The same table, for maturities that are entered on another page."""
-    months, *rest = _columns()
-    entered = Each([f"INDEX(months,{row + 1})" for row in range(len(MONTHS))])
-    return _add_table(page, [replace(months, content=entered), *rest])
+    """The same table, for the terms shown on another page, where any may be typed over."""
+    names = {"months": "months", **TERMS}
+
+    def copied(column: Column) -> Column:
+        cells = [f"INDEX({names[column.key]},{row + 1})" for row in range(len(MONTHS))]
+        return replace(column, content=Each(cells))
+
+    return _add_table(page, [copied(c) if c.key in names else c for c in _columns()])
 
 
 def add_live_or_stored(
@@ -60,7 +65,10 @@ def add_live_or_stored(
         live = [workings[column.key].far_cell(row) for row in range(len(MONTHS))]
         return replace(column, content=Each(stored.shown(column.header, live)))
 
-    return _add_table(page, [shown(c) if isinstance(c.content, Array) else c for c in _columns()])
+    table = _add_table(page, [shown(c) if isinstance(c.content, Array) else c for c in _columns()])
+    for key, name in TERMS.items():
+        page.name_area(name, table[key])
+    return table
 
 
 def _add_table(page: Page, columns: list[Column]) -> dict[str, Area]:

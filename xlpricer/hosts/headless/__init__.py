@@ -16,6 +16,7 @@ from xlpricer.hosts.headless.book import (
     as_cell,
 )
 from xlpricer.hosts.headless.calculation import Calculation
+from xlpricer.hosts.headless.disagreements import disagreements
 from xlpricer.hosts.headless.saving import changed_cells, saved_workbook
 from xlpricer.hosts.headless.xlsx.reading import open_package, read_book, refusing_damage
 from xlpricer.sheet.cells import Cell, Grid
@@ -66,7 +67,7 @@ def recalculate(content: bytes, progress: Callable[[str], None] | None = None) -
         for sheet in book.sheets.values()
         for position in changed_cells(sheet, calculation)
     ]
-    warnings = list(dict.fromkeys(calculation.warnings))
+    warnings = list(dict.fromkeys([*calculation.warnings, *disagreements(calculation)]))
     return Recalculation(content, values, changed, not calculation.refused, errors, warnings)
 
 

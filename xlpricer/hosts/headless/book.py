@@ -94,6 +94,7 @@ class Book:
     names: dict[tuple[str, str], str] = field(default_factory=dict)
     tables: dict[str, ListTable] = field(default_factory=dict)
     dates_from_1904: bool = False
+    never_calculated: bool = False  # the values saved with its formulas mean nothing
     warnings: list[str] = field(default_factory=list)
 
     def sheet(self, name: str) -> Sheet:

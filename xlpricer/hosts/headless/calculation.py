@@ -36,7 +36,7 @@ class Calculation:
         self.formulas = [f for sheet in book.sheets.values() for f in sheet.formulas.values()]
         self._given = Assumptions({formula: formula.saved for formula in self.formulas})
         self.filled, self.refused = self._given.filled, self._given.refused
-        self._blocked, self._plans = self._given.blocked, self._given.plans
+        self._blocked, self.plans = self._given.blocked, self._given.plans
         calls = Calls(book)
         for number in count(1):
             self._plan(progress)
@@ -84,7 +84,7 @@ class Calculation:
 
     def _spread(self, reached: Mapping[Formula, list[Area]]) -> None:
         """Refuse all that depends on a refused formula. Each keeps the cells it has in the file."""
-        self.refused.update(spread(self.book, self._plans, reached, self.refused))
+        self.refused.update(spread(self.book, self.plans, reached, self.refused))
         for formula in self.refused:
             self.filled[formula] = formula.saved
             self._blocked.pop(formula, None)
@@ -92,14 +92,14 @@ class Calculation:
     def _plan(self, progress: Callable[[str], None]) -> None:
         self.layout = Layout(self.filled, self._last_used())
         for done, formula in enumerate(self.formulas):
-            plan = self._plans.get(formula)
+            plan = self.plans.get(formula)
             if plan is None or plan.follows_layout:
                 if done % 1000 == 0:
                     progress(f"reading formula {done + 1:,} of {len(self.formulas):,}")
                 try:
-                    self._plans[formula] = translate(self.book, self.layout, formula)[0]
+                    self.plans[formula] = translate(self.book, self.layout, formula)[0]
                 except Refusal as refusal:
-                    self._plans[formula] = Translation()
+                    self.plans[formula] = Translation()
                     self._refuse(formula, refusal)
         self._spread({})
 

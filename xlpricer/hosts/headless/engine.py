@@ -26,6 +26,7 @@ PAIRED = "XLPRICER.PAIRED"
 NUMBERS = "XLPRICER.NUMBERS"
 IN_ORDER = "XLPRICER.IN_ORDER"
 CHECKED = "XLPRICER.CHECKED"
+SCREEN = "XLPRICER.SCREEN"
 PLAIN_CELLS = "XLPRICER.PLAIN_CELLS"
 OWN_NUMBER = "\0"  # stands for the number of the formula; XML cannot hold it, so no formula does
 CIRCULAR = "Circ"
@@ -34,6 +35,12 @@ CODES = {
     "Num": "#NUM!", "Na": "#N/A", "Spill": "#SPILL!", "Calc": "#CALC!",
 }  # fmt: skip
 _KINDS = {code: kind for kind, code in CODES.items()}
+AMOUNT = r"(?=[^']*\d)(?=[^']*[,($€£])[\d\s.,%()$€£+-]+"  # with commas, brackets or a currency
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = rf"(?:\d+[-/]\d+[-/]|\d+:|(?:\d+[- ])?{_MONTH}[- ])\d[\d\s,:.]*(?:[AP]M)?"
+# The engine's words for two #VALUE! errors that Excel may not share.
+_UNREAD_TEXT = re.compile(rf"Cannot convert '({AMOUNT}|{_DATE})' to .*", re.IGNORECASE)
+_TOO_MANY_ARGUMENTS = "Too many arguments"
 
 
 def new_workbook(dates_from_1904: bool = False) -> formualizer.Workbook:
@@ -73,9 +80,12 @@ def error_kind(value: Any) -> str | None:
 
 def read_value(value: Any) -> Value:
     if kind := error_kind(value):
-        if kind not in CODES:  # such as "not implemented", which is no error of Excel's
+        message = value.get("message") or ""
+        if unread := _UNREAD_TEXT.fullmatch(message):
+            raise unsupported(f'with the text "{unread[1]:.40}" as a number or a date')
+        if kind not in CODES or message == _TOO_MANY_ARGUMENTS:  # such as "not implemented"
             raise unsupported("one of the formula's functions with these arguments")
-        return Failure(CODES[kind], value.get("message") or "")
+        return Failure(CODES[kind], message)
     if value is None or isinstance(value, str | bool):
         return value
     return float(value) if math.isfinite(value) else Failure("#NUM!")

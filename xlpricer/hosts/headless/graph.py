@@ -32,7 +32,7 @@ def spread(
     """
     if not refused:
         return {}
-    readers = _Readers()
+    readers = Readers()
     for formula, plan in plans.items():
         if formula not in refused:
             for area in chain(plan.areas, plan.other_precedents, reached.get(formula, ())):
@@ -67,7 +67,7 @@ def _within_reach(source: Formula, failure: Failure) -> Failure:
     return Failure(failure.code, f"{lead}{source.place}, where {failure.reason}")
 
 
-class _Readers:
+class Readers:
     """The formulas that read each area. An area is filed by its corner, in a grid of tiles as
     large as itself, so that a search looks only at the areas nearby."""
 

@@ -29,6 +29,7 @@ from xlpricer.hosts.headless.book import (
 )
 from xlpricer.hosts.headless.calls import Calls
 from xlpricer.hosts.headless.elementwise import HELPERS, apply_to_each, element_at
+from xlpricer.hosts.headless.formulas.faults import screen
 from xlpricer.hosts.headless.formulas.references import needs_resolving
 from xlpricer.hosts.headless.formulas.translation import Translation
 from xlpricer.hosts.headless.reasons import Reasons, Tracer
@@ -94,6 +95,7 @@ class Sweep:
             engine.OURS: self._ours,
             engine.EACH: self._each,
             engine.PLAIN_CELLS: self._plain_cells,
+            engine.SCREEN: partial(_on_values, screen),
             **{name: partial(_on_values, helper) for name, helper in HELPERS.items()},
         }
         for name, helper in helpers.items():

@@ -119,6 +119,10 @@ def _corrected_arguments(name: str, terms: list[Term]) -> list[Term]:
     if name in ("SUMXMY2", "SUMX2MY2", "SUMX2PY2") and len(terms) == 2:
         orders = (terms, terms[::-1])
         return [Term(engine.helper(engine.PAIRED, a.text, b.text), True) for a, b in orders]
+    if name in functions.CATCH_ERRORS and terms and terms[0].text and not terms[0].area:
+        return [terms[0]._replace(text=engine.helper(engine.CHECKED, terms[0].text)), *terms[1:]]
+    if name in ("SUMIF", "AVERAGEIF") and len(terms) == 2 and re.match('"<>(?!#)', terms[1].text):
+        return [*terms, terms[0]]  # "<>" chooses errors too, and this form passes them on
     if name == "SUMPRODUCT":
         return list(map(_only_numbers, terms))
     if name == "CELL" and terms and terms[0].text.lower() not in functions.CELL_FACTS:

@@ -85,8 +85,11 @@ SKIP_ERRORS = {
 # The argument that makes a lookup approximate, and its default.
 MATCH_MODES = {"VLOOKUP": (3, "1"), "HLOOKUP": (3, "1"), "MATCH": (2, "1"), "XLOOKUP": (4, "0")}
 
-# For some arguments these answer "not implemented", which IFERROR must not be left to catch.
+# For some arguments these answer "not implemented", which no other function may absorb.
 PARTLY_IMPLEMENTED = frozenset(("AGGREGATE", "SUBTOTAL"))
+
+# These absorb an error in their first argument, even one that is only a limit of the engine.
+CATCH_ERRORS = _names("IFERROR ISERROR ISERR ISNUMBER")
 
 # The engine can take the result of these as a reference.
 RETURN_REFERENCES = _names("INDEX OFFSET INDIRECT IF IFS CHOOSE LET")

@@ -4,7 +4,6 @@ Names, tables, shared formulas and spill references become plain ranges. Calls t
 and to Excel's where the engine would differ, become calls to the helpers in `engine`.
 """
 
-from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -22,6 +21,7 @@ from xlpricer.hosts.headless.formulas.corrections import (
     built_in,
     operation,
 )
+from xlpricer.hosts.headless.formulas.faults import screened
 from xlpricer.hosts.headless.formulas.references import Origin, is_cells, resolve
 from xlpricer.hosts.headless.formulas.syntax import (
     MAX_LENGTH,
@@ -75,6 +75,10 @@ def translate(book: Book, layout: Layout, formula: Formula) -> tuple[Translation
     ordinary = formula.entry is Entry.SINGLE
     items, result = parse(formula.text), translator.result
     term = translator.expression(items, _Context(origin, not ordinary, ordinary))
+    if len(ends := {layout.last_used[sheet] for sheet in translator.clipped}) > 1:
+        # Whole columns of several sheets must be cut to one length, to pair off.
+        end = (max(row for row, _ in ends), max(column for _, column in ends))
+        return translate(book, Layout(layout.filled, dict.fromkeys(layout.last_used, end)), formula)
     result.text, result.may_be_array = term.text, term.may_be_array
     result.only_explains = [isinstance(i, Call) and i.name for i in items] == ["XLP_WHY"]
     return result, term
@@ -85,6 +89,7 @@ class _Translator:
         self.book, self.layout, self.formula = book, layout, formula
         self.result = Translation()
         self.expanded = 0
+        self.clipped: set[str] = set()  # sheets whose whole columns or rows it reads
 
     def expression(self, items: Expression, context: _Context) -> Term:
         if len(items) == 1:
@@ -156,6 +161,7 @@ class _Translator:
         vast = rows == SHEET_ROWS or columns == SHEET_COLUMNS or area.size > MAX_CELLS
         if vast and context.parent not in (*functions.NEED_BLANKS, "ROWS", "COLUMNS"):
             self.result.follows_layout = True
+            self.clipped.add(area.sheet)
             last_row, last_column = self.layout.last_used[area.sheet]
             if rows > SHEET_COLUMNS:
                 area = area._replace(bottom=max(area.top, min(area.bottom, last_row)))
@@ -190,11 +196,9 @@ class _Translator:
             return answer
         if name not in context.variables:
             _check_known(name)
-        if name in ("SUBTOTAL", "AGGREGATE"):
-            self._check_subtotal(name, terms)
         if name in ("SUMIF", "AVERAGEIF") and len(terms) == 3:
-            self._add_summed_cells(terms[0], terms[2], context)
-        term = built_in(name, terms)
+            terms[2] = self._summed_cells(terms[0], terms[2], context)
+        term = built_in(name, screened(self.book, name, terms))
         return self._computed(term, context) if name in ("OFFSET", "INDIRECT") else term
 
     def _computed(self, reference: Term, context: _Context) -> Term:
@@ -207,13 +211,18 @@ class _Translator:
             self.result.computed.append(reference.text)
         return reference
 
-    def _add_summed_cells(self, tested: Term, summed: Term, context: _Context) -> None:
-        """SUMIF gives its last range the shape of its first."""
-        if not tested.area or not summed.area:
-            shape = f"ROWS({tested.text}),COLUMNS({tested.text})"
-            self._computed(Term(f"OFFSET({summed.text},0,0,{shape})"), context)
-        elif tested.area.shape != summed.area.shape:
-            self.result.other_precedents.append(summed.area.resized(*tested.area.shape))
+    def _summed_cells(self, tested: Term, summed: Term, context: _Context) -> Term:
+        """SUMIF gives its last range the shape of its first. The engine does too, but reads the
+        further cells without waiting for them to be calculated."""
+        if tested.area and summed.area:
+            whole = summed.area.resized(*map(max, tested.area.shape, summed.area.shape))
+            if whole == summed.area:
+                return summed
+            return self._area(whole, context._replace(one_value=False, parent="OFFSET"))
+        rows, columns = f"ROWS({tested.text})", f"COLUMNS({tested.text})"
+        grown = self._computed(Term(f"OFFSET({summed.text},0,0,{rows},{columns})"), context)
+        is_whole = f"AND(ROWS({summed.text})>={rows},COLUMNS({summed.text})>={columns})"
+        return Term(engine.call("IF", is_whole, summed.text, grown.text), True)
 
     def _about_cells(self, name: str, terms: list[Term], context: _Context) -> Term | None:
         """Functions of where cells are, which the engine gets wrong for ranges."""
@@ -246,18 +255,6 @@ class _Translator:
         return Term(
             f"SEQUENCE(1,{count},{first})" if across else f"SEQUENCE({count},1,{first})", True
         )
-
-    def _check_subtotal(self, name: str, terms: list[Term]) -> None:
-        for area in (term.area for term in terms[1:] if term.area and term.area.size > 1):
-            sheet = self.book.sheet(area.sheet)
-            hidden = sheet.hidden_rows
-            inner = (
-                sheet.formulas[p].text.upper() for p in area.positions() if p in sheet.formulas
-            )
-            if bisect_left(hidden, area.top) < bisect_left(hidden, area.bottom + 1) or any(
-                "SUBTOTAL(" in text or "AGGREGATE(" in text for text in inner
-            ):
-                raise unsupported(f"{name} over hidden rows or other subtotals")
 
 
 def _argument_context(name: str, index: int, context: _Context) -> _Context:

@@ -81,7 +81,7 @@ class _Reader:
             raise InputError("the file is a document but not a workbook: give an .xlsx file")
         self.book = Book(dates_from_1904=_setting(self.root, "workbookPr", "date1904") in TRUE)
         # Libraries that write formulas without calculating them ask for this.
-        self.never_calculated = _setting(self.root, "calcPr", "fullCalcOnLoad") in TRUE
+        self.book.never_calculated = _setting(self.root, "calcPr", "fullCalcOnLoad") in TRUE
         self.cells = self.calculated = 0
         self.strings: list[str] = []
         if part := package.only_related(self.part, "sharedStrings"):
@@ -142,7 +142,7 @@ class _Reader:
         if source is not None and (
             source.text.strip() or source.attributes.get("t") in ("shared", "dataTable")
         ):
-            calculated = value is not None and not self.never_calculated
+            calculated = value is not None and not self.book.never_calculated
             sheet.formulas[position] = _formula(
                 sheet.name, position, cell, source, calculated, shared
             )

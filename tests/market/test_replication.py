@@ -156,8 +156,10 @@ def test_zeros_for_the_options_in_the_money_count_as_no_quote():
 
 def test_one_bad_row_does_not_set_the_forward():
     chain = with_put(80, lambda call, put: call)
-    for function in (udfs.XLP_REPLICATE, udfs.XLP_IMPLIED_FORWARD):
-        assert "the forward is 80, but the strikes" in function(chain, 90 / 365, 0.05)
+    forward = udfs.XLP_IMPLIED_FORWARD(chain, 90 / 365, 0.05)
+    assert forward == pytest.approx(100 * math.exp(0.05 * 90 / 365), rel=1e-12)
+    without = replicate([row for row in FLAT if row[0] != 80], 90 / 365, 0.05)
+    assert udfs.XLP_REPLICATE(chain, 90 / 365, 0.05) == pytest.approx(without, rel=1e-12)
 
 
 def test_a_given_forward_must_suit_the_chain():
@@ -166,9 +168,11 @@ def test_a_given_forward_must_suit_the_chain():
     assert "near the money imply 101.24" in far
 
 
-def test_a_mistyped_quote_is_refused_but_a_stale_one_is_not():
+def test_a_mistyped_quote_is_dropped_and_a_slightly_stale_one_is_kept():
     mistyped, stale = with_put(86, lambda _, put: 100 * put), with_put(86, lambda _, put: 2 * put)
-    assert "the put at strike 86" in udfs.XLP_REPLICATE(mistyped, 90 / 365, 0.05)
+    without = replicate([row for row in FLAT if row[0] != 86], 90 / 365, 0.05)
+    assert udfs.XLP_REPLICATE(mistyped, 90 / 365, 0.05) == without
+    assert 86 in [row[0] for row in udfs.XLP_REPLICATION_WEIGHTS(stale, 90 / 365, 0.05)]
     assert udfs.XLP_REPLICATE(stale, 90 / 365, 0.05) == pytest.approx(400, rel=0.03)
 
 
@@ -182,6 +186,8 @@ def arranged(heading, order):
 @pytest.mark.parametrize(
     "chain",
     [
+        arranged([["Strike", "Call bid", "Call", "Put bid", "Put"]], range(5)),
+        arranged([["Strike", *["Mar-24"] * 4]], range(5)),
         arranged([["Bid", "Ask", "Strike", "Bid", "Ask"]], [1, 2, 0, 3, 4]),
         arranged([["Strike", "Put ask", "Put bid", "Call ask", "Call bid"]], [0, 4, 3, 2, 1]),
         arranged(
@@ -195,7 +201,16 @@ def arranged(heading, order):
         [[f"{100 * cell:,.12f}" for cell in row] for row in SPREADS],
         [[f"{cell:.14f}".replace(".", ",") for cell in row] for row in SPREADS],
     ],
-    ids=["strike in the middle", "puts first", "groups", "a download", "thousands", "commas"],
+    ids=[
+        "no asks",
+        "dates",
+        "strike in middle",
+        "puts first",
+        "groups",
+        "a download",
+        "thousands",
+        "commas",
+    ],
 )
 def test_headings_and_text_change_nothing(chain):
     expected = udfs.XLP_REPLICATE(SPREADS, 90 / 365, 0.05)
@@ -209,9 +224,19 @@ def test_a_bid_without_an_ask_is_no_quote(ask):
     assert replicate(spoilt, 90 / 365, 0.05) == replicate(without, 90 / 365, 0.05)
 
 
-def test_one_crossed_quote_is_not_blamed_on_the_columns():
+def test_one_crossed_quote_is_dropped():
     spoilt = [[k, bid, bid / 2 if k == 120 else ask, *put] for k, bid, ask, *put in SPREADS]
-    assert udfs.XLP_REPLICATE(spoilt, 90 / 365, 0.05).endswith("or clear both cells")
+    without = [row for row in SPREADS if row[0] != 120]
+    assert replicate(spoilt, 90 / 365, 0.05) == replicate(without, 90 / 365, 0.05)
+
+
+def test_maturity_picks_one_of_several_expiries():
+    later = black_chain(range(50, 200, 2), 0.3, 0.5)
+    both = [["Years", "Strike", "Call", "Put"], *([90 / 365, *row] for row in FLAT)]
+    both += [[0.5, *row] for row in later]
+    near, far, neither = udfs.XLP_REPLICATE(both, [90 / 365, 0.5, 0.4], 0.05)[0]
+    assert (near, far) == (replicate(FLAT, 90 / 365, 0.05), replicate(later, 0.5, 0.05))
+    assert "the nearest expiry of chain is at 0.5 years" in neither
 
 
 @pytest.mark.parametrize("width", [5, 10, 13, 16, 20, 30])

@@ -1,7 +1,8 @@
 """Small tables of market quotes, with the words of their headings."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,7 @@ class QuoteTable:
 
     def says(self, column: int, words: str) -> bool:
         """Whether a heading has one of `words`, a regular expression in lower case."""
-        found = _WORD.findall(fold(_INNER_CAPITAL.sub(" ", self.heading(column))))
-        return bool(re.search(f" (?:{words}) ", f" {' '.join(found)} "))
+        return has_word(self.heading(column), words)
 
     def headed(self, words: str, but_not: str = "(?!)") -> list[int]:
         return [c for c in self.columns if self.says(c, words) and not self.says(c, but_not)]
@@ -59,6 +59,11 @@ class QuoteTable:
         neighbours = (cell for row in self.rows.values() for cell in row)
         return read_numbers(cells, subject, None, Caller.PLAIN, neighbours)[0]
 
+    def take(self, indices: Iterable[int]) -> "QuoteTable":
+        """Some of the rows, by their positions from 0."""
+        rows = list(self.rows.items())
+        return replace(self, rows=dict(rows[index] for index in indices))
+
     def require(self, ok: Any, message: str, **columns: Any) -> None:
         """Refuse the first row at fault. A table is one value, so no error is part of a batch."""
         if not np.all(ok):
@@ -71,17 +76,26 @@ class QuoteTable:
         return WrongKindError(f"{self.name} has {width} column{'s' * (width != 1)}: give {layout}")
 
 
+def has_word(heading: str, words: str) -> bool:
+    found = _WORD.findall(fold(_INNER_CAPITAL.sub(" ", heading)))
+    return bool(re.search(f" (?:{words}) ", f" {' '.join(found)} "))
+
+
 def quote_table(name: str, source: Any, layout: str) -> QuoteTable:
     """`layout` says what the table should hold, for a message."""
     grid = as_grid(name, source)
     rows = {n: list(row) for n, row in enumerate(grid, 1) if not all(map(is_blank, row))}
     header = []
     for number, row in list(rows.items()):
-        if not all(map(_is_heading, row)):
+        if not all(map(is_heading, row)):
             break
         header.append(rows.pop(number))
     if not rows:
         raise WrongKindError(f"{name} holds no numbers: give {layout}")
+    return headed_table(name, rows, header)
+
+
+def headed_table(name: str, rows: dict[int, list[Cell]], header: Grid) -> QuoteTable:
     while len(header) > 1 and sum(not is_blank(cell) for cell in header[0]) == 1:
         del header[0]  # a title, which says nothing of the column that it stands in
     filled = zip(*header, *rows.values(), strict=True)
@@ -89,7 +103,7 @@ def quote_table(name: str, source: Any, layout: str) -> QuoteTable:
     return QuoteTable(name, rows, header, columns)
 
 
-def _is_heading(cell: Cell) -> bool:
+def is_heading(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return is_blank(cell)
     return not (_FIGURES.fullmatch(cell) or reads_as_number(cell))

@@ -152,7 +152,7 @@ def read_maturities(table: QuoteTable, column: int, months_as_dates: bool = Fals
         date = spelling(cell) or UNREAD
         if reads_as_number(cell) and (counts_days or date is UNREAD):
             counted.append(index)
-        elif (tenor := _tenor_years(cell)) is not None:
+        elif (tenor := tenor_years(cell)) is not None:
             years[index] = tenor
         elif date is not UNREAD and (months_as_dates or not date.months):
             dated.append(index)
@@ -215,7 +215,7 @@ def _units_per_year(table: QuoteTable, column: int, counts: Array) -> float:
     return _PER_YEAR[named[0]] if named else 1.0
 
 
-def _tenor_years(cell: Cell) -> float | None:
+def tenor_years(cell: Cell) -> float | None:
     """The years in 3M, 1Y6M, "2 weeks" or "O/N", or None."""
     text = " ".join(cell.lower().split()) if isinstance(cell, str) else ""
     if text in _NAMED_DAYS:

@@ -1,58 +1,24 @@
-"""Model-free fair variance: a strip of out-of-the-money options replicates the log contract."""
+"""Model-free fair variance of one expiry: options out of the money replicate the log contract."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from xlpricer.core import checks
-from xlpricer.core.arrays import Array, Floats, Indices
+from xlpricer.core.arrays import Floats
 from xlpricer.core.batches import common_shape, each_element
-from xlpricer.core.errors import InputError, WrongKindError, require
-from xlpricer.core.units import POINTS
-from xlpricer.market.chains import Chain, checked_chain
-from xlpricer.market.wings import missing_wing
+from xlpricer.core.errors import WrongKindError, require
+from xlpricer.market.downloads import Download, read_download
+from xlpricer.market.strips import METHODS, Replication, cboe_forward, check_width, strip
 from xlpricer.models.sampling import SHORTEST_MATURITY, YEARS
-
-METHODS = ("cboe", "demeterfi")
-_LARGEST_OMISSION = 0.05  # of the variance
-_LARGEST_BREACH = 0.02  # of the variance: stale prices breach the order of strikes a little
-
-
-@dataclass(frozen=True)
-class Replication:
-    """The options that replicate one variance point: puts, then calls, with both at `boundary`."""
-
-    strikes: Array
-    kinds: list[str]
-    prices: Array
-    weights: Array  # options to hold
-    contributions: Array  # to the fair variance: weight times price, carried to expiry
-    forward: float
-    boundary: float
-    adjustment: float  # for the gap between the forward and the boundary
-
-    @property
-    def variance(self) -> float:
-        return float(self.contributions.sum() + self.adjustment)
-
-    def rows(self) -> list[list[Any]]:
-        columns = self.strikes, self.kinds, self.prices, self.weights, self.contributions
-        return [
-            ["strike", "kind", "price", "weight", "contribution"],
-            *map(list, zip(*columns, strict=True)),
-            [self.boundary, "forward", self.forward, None, self.adjustment],
-        ]
 
 
 def replicate(
     chain: Any, maturity: Floats, rate: Floats, method: str = "cboe", forward: Floats | None = None
 ) -> Floats:
     """The fair variance in variance points."""
-    options, method = checked_chain(chain), checks.keyword("method", method, METHODS)
+    download, method = read_download(chain).dated(), checks.keyword("method", method, METHODS)
     return each_element(
-        lambda *numbers: _replication(options, method, *numbers).variance,
+        lambda *numbers: _replication(download, method, *numbers).variance,
         *_checked_market(maturity, rate, forward),
     )
 
@@ -61,25 +27,31 @@ def replication_weights(
     chain: Any, maturity: float, rate: float, method: str = "cboe", forward: float | None = None
 ) -> Replication:
     """The portfolio behind `replicate`."""
-    options, method = checked_chain(chain), checks.keyword("method", method, METHODS)
+    download, method = read_download(chain).dated(), checks.keyword("method", method, METHODS)
     numbers = _checked_market(maturity, rate, forward)
     if common_shape(numbers):
         raise WrongKindError("maturity, rate or forward holds several values: give one of each")
-    return _replication(options, method, *numbers)
+    return _replication(download, method, *numbers)
 
 
 def implied_forward(chain: Any, maturity: Floats, rate: Floats) -> Floats:
     """The forward price by put-call parity, as in Cboe's rule."""
-    options = checked_chain(chain)
+    download = read_download(chain).dated()
+    download.require_prices()
+    return each_element(
+        lambda years, rate: cboe_forward(download.expiring(years), math.exp(rate * years)),
+        *_checked_market(maturity, rate, None)[:2],
+    )
 
-    def one(maturity: float, rate: float) -> float:
-        growth = math.exp(rate * maturity)
-        options.check_parity(growth)
-        forward = options.forward(growth)
-        options.check_forward(forward, growth)
-        return forward
 
-    return each_element(one, *_checked_market(maturity, rate, None)[:2])
+def _replication(
+    download: Download, method: str, maturity: float, rate: float, forward: float
+) -> Replication:
+    download.require_prices()
+    growth = math.exp(rate * maturity)
+    result = strip(download.expiring(maturity), method, growth, forward)
+    check_width(result, maturity, growth)
+    return result
 
 
 def _checked_market(maturity: Any, rate: Any, forward: Any) -> tuple[Floats, Floats, Floats]:
@@ -94,128 +66,3 @@ def _checked_market(maturity: Any, rate: Any, forward: Any) -> tuple[Floats, Flo
         checks.decimal_below("rate", rate, 1.0),
         checks.optional_number("forward", forward),
     )
-
-
-def _replication(
-    chain: Chain, method: str, maturity: float, rate: float, forward: float
-) -> Replication:
-    growth = math.exp(rate * maturity)
-    chain.check_parity(growth)
-    forward = forward or chain.forward(growth)
-    puts, calls = _strip(chain, forward)
-    chain.check_forward(forward, growth)
-    boundary = float(chain.strikes[calls[0]])
-    prices = np.r_[chain.puts.prices[puts], chain.calls.prices[calls]]
-    put, call = len(puts) - 1, len(puts)  # those struck at the boundary
-    parity = (forward - boundary) / growth
-    if not chain.calls.bids[calls[0]] > 0:
-        prices[call] = prices[put] + parity
-    if not chain.puts.bids[puts[-1]] > 0:
-        prices[put] = max(prices[call] - parity, 0.0)
-
-    rule = _cboe if method == "cboe" else _demeterfi
-    with np.errstate(all="ignore"):
-        weights, adjustment = rule(chain.strikes[puts], chain.strikes[calls], forward)
-        weights = weights * (POINTS / maturity)
-        result = Replication(
-            strikes=chain.strikes[np.r_[puts, calls]],
-            kinds=["put"] * len(puts) + ["call"] * len(calls),
-            prices=prices,
-            weights=weights,
-            contributions=growth * weights * prices,
-            forward=forward,
-            boundary=boundary,
-            adjustment=adjustment * POINTS / maturity,
-        )
-    if not 0 < result.variance < math.inf:
-        raise InputError(
-            f"chain gives a variance of {result.variance:.6g}: check its prices, "
-            f"and add strikes near the forward, {forward:.6g}"
-        )
-    _check_order(result, np.r_[chain.puts.bids[puts], chain.calls.bids[calls]])
-    with np.errstate(all="ignore"):
-        _check_width(result, maturity, growth)
-    return result
-
-
-def _check_width(result: Replication, maturity: float, growth: float) -> None:
-    """Refuse a chain whose strikes stop so soon that the options beyond them matter."""
-    puts = np.s_[result.kinds.count("put") - 1 :: -1]
-    calls = np.s_[result.kinds.count("put") :]
-    low, high = (
-        missing_wing(result.strikes[side], growth * result.prices[side], result.forward)
-        * (POINTS / maturity)
-        for side in (puts, calls)
-    )
-    whole = result.variance + low + high
-    if not low + high <= _LARGEST_OMISSION * whole:
-        raise InputError(
-            f"chain is too narrow: the missing wings, puts below {result.strikes[0]:g} and calls "
-            f"above {result.strikes[-1]:g}, are worth about {low / whole:.0%} and "
-            f"{high / whole:.0%} of the variance: add strikes with bids, until less than "
-            f"{_LARGEST_OMISSION:.0%} is missing"
-        )
-
-
-def _check_order(result: Replication, bids: Array) -> None:
-    """Options get cheaper away from the money. Refuse a quote whose breach of that matters."""
-    is_put = np.array(result.kinds) == "put"
-    rows = np.flatnonzero(result.strikes != result.boundary)
-    inner = rows + np.where(is_put[rows], 1, -1)
-    excess = (bids[rows] - result.prices[inner]) * result.weights[rows]
-    if excess.max() > _LARGEST_BREACH * result.variance:
-        row, other = rows[excess.argmax()], inner[excess.argmax()]
-        raise InputError(
-            f"chain has the {result.kinds[row]} at strike {result.strikes[row]:g} bid at "
-            f"{bids[row]:.6g}, above the {result.prices[other]:.6g} of the more valuable one at "
-            f"{result.strikes[other]:g}: correct the wrong quote, or clear it"
-        )
-
-
-def _strip(chain: Chain, forward: float) -> tuple[Indices, Indices]:
-    """The rows of the puts and of the calls, each rising and each with the boundary strike."""
-    quoted = (chain.calls.bids > 0) | (chain.puts.bids > 0)
-    below = np.flatnonzero(quoted & (chain.strikes <= forward))
-    if len(below):
-        middle = below[-1]
-        puts = _with_bids(chain.puts.bids, np.arange(middle)[::-1])
-        calls = _with_bids(chain.calls.bids, np.arange(middle + 1, len(quoted)))
-        if len(puts) and len(calls):
-            return np.r_[puts[::-1], middle], np.r_[middle, calls]
-    raise InputError(
-        f"chain has strikes from {chain.strikes[0]:g} to {chain.strikes[-1]:g} and the forward is "
-        f"{forward:.6g}: give puts with bids at two or more strikes below it, and calls above it"
-    )
-
-
-def _with_bids(bids: Array, outwards: Indices) -> Indices:
-    """Cboe's selection: skip a zero bid, and stop at the second in a row."""
-    rows = outwards[~np.isnan(bids[outwards])]
-    zero = bids[rows] == 0
-    ended = np.cumsum(zero & np.r_[False, zero[:-1]][: len(zero)]) > 0
-    return rows[~zero & ~ended]
-
-
-def _cboe(puts: Array, calls: Array, forward: float) -> tuple[Array, float]:
-    """The weights, and the adjustment, for the total variance. The boundary's weight is shared."""
-    strikes = np.r_[puts, calls[1:]]
-    weights = 2 * np.gradient(strikes) / strikes**2
-    weights[len(puts) - 1] /= 2
-    return np.r_[weights[: len(puts)], weights[len(puts) - 1 :]], -((forward / calls[0] - 1) ** 2)
-
-
-def _demeterfi(puts: Array, calls: Array, forward: float) -> tuple[Array, float]:
-    """Demeterfi, Derman, Kamal and Zou (1999): chords of the log payoff between the strikes."""
-    boundary = calls[0]
-
-    def payoff(price: Floats) -> Floats:
-        gain = price / boundary - 1
-        return 2 * (gain - np.log1p(gain))
-
-    def outwards(strikes: Array) -> Array:
-        # The last chord repeats the last spacing, as far as prices stay positive.
-        beyond = 2 * strikes[-1] - strikes[-2]
-        nodes = np.r_[strikes, beyond if beyond > 0 else strikes[-1] / 2]
-        return np.diff(abs(np.diff(payoff(nodes)) / np.diff(nodes)), prepend=0.0)
-
-    return np.r_[outwards(puts[::-1])[::-1], outwards(calls)], -payoff(forward)

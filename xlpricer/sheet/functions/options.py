@@ -1,9 +1,44 @@
 """Black's formula, and what an option chain implies without a model."""
 
-from xlpricer.market.black import black, implied_volatility
-from xlpricer.sheet.declaration import Argument, Function
-from xlpricer.sheet.functions.arguments import KIND, MATURITY
+from typing import Any
 
+from xlpricer.inputs.dates import serial
+from xlpricer.market.black import black, implied_volatility
+from xlpricer.market.downloads import read_download
+from xlpricer.market.surface import option_chain
+from xlpricer.sheet import kinds
+from xlpricer.sheet.cells import Cell, Grid
+from xlpricer.sheet.declaration import Argument, Function, Result
+from xlpricer.sheet.functions.arguments import KIND, MATURITY
+from xlpricer.sheet.results import EPOCH_OFFSET
+from xlpricer.sheet.trade_kinds import DATE, Quotes
+
+
+class _Chain(Quotes):
+    """Only the reader knows which cells are dates, so it moves those of a 1904 workbook itself."""
+
+    def read(self, name: str, rows: Grid) -> Any:
+        return read_download(super().read(name, rows), name, EPOCH_OFFSET.get())
+
+
+class _DateOrTenor(kinds.Text):
+    dates = kinds.Dates.EVERY_CELL
+
+    def read(self, name: str, cell: Cell) -> kinds.Reading:
+        return cell if isinstance(cell, str | float | int) else serial(name, cell), ()
+
+
+CHAIN = _Chain()
+VALUATION_DATE = Argument(
+    "valuation_date", "The day of the quotes, unless they give it or their maturities.", DATE, None
+)
+EXPIRY_DATE = Argument(
+    "expiry_date",
+    'The expiry to keep, or that of a chain with none: a date, or a time such as "43d".',
+    _DateOrTenor(),
+    None,
+)
+EXAMPLE_CHAIN = "{80,20.2,0.05;90,10.9,0.7;100,4.1,3.85;110,1,10.65;120,0.16,19.7}"
 _OPTION = (
     Argument("forward", "The forward or futures price for the option's expiry."),
     Argument("strike", "The strike, in the units of the forward."),
@@ -23,5 +58,13 @@ FUNCTIONS = (
         "The Black volatility that a European option's price implies, as a decimal.",
         '2.17,100,110,0.5,"call",0.04',
         (Argument("price", "The option's price today."), *_OPTION, KIND, _RATE),
+    ),
+    Function(
+        "XLP_OPTION_CHAIN",
+        "Any download of options as one tidy table, with forwards and implied volatilities.",
+        (Argument("range", "The download, with its headings.", CHAIN), VALUATION_DATE, EXPIRY_DATE),
+        lambda **named: option_chain(**named).rows(),
+        f'=XLP_OPTION_CHAIN({EXAMPLE_CHAIN},"2025-03-21","2025-06-20")',
+        Result.TABLE,
     ),
 )

@@ -3,13 +3,13 @@
 from xlpricer.market import replication
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
-from xlpricer.sheet.trade_kinds import QUOTES
+from xlpricer.sheet.functions.options import CHAIN, EXAMPLE_CHAIN
 
 _MARKET = (
     Argument(
         "chain",
-        "Rows of strike, call, put; or strike, call bid, call ask, put bid, put ask; or as headed.",
-        QUOTES,
+        "Strike, call, put; or strike, call bid, call ask, put bid, put ask; or a download.",
+        CHAIN,
     ),
     Argument("maturity", "Years until the options expire."),
     Argument("rate", "Interest rate, continuously compounded: 0.05 for 5%."),
@@ -19,7 +19,7 @@ _REPLICATION = (
     Argument("method", '"cboe" or "demeterfi".', kinds.Keyword(replication.METHODS), "cboe"),
     Argument("forward", "The forward price, in place of the chain's own.", kinds.NON_ZERO, None),
 )
-_EXAMPLE = "({80,20.2,0.05;90,10.9,0.7;100,4.1,3.85;110,1,10.65;120,0.16,19.7},0.25,0.04)"
+_EXAMPLE = f"({EXAMPLE_CHAIN},0.25,0.04)"
 
 FUNCTIONS = (
     Function(

@@ -1,0 +1,90 @@
+"""Forwards and discount factors from put-call parity: call - put = discount (forward - strike).
+
+Medians keep stale quotes from moving either.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from xlpricer.core.arrays import Array
+from xlpricer.market.chains import Chain
+
+_FEWEST, _MOST = 7, 100  # strikes nearest the money: for the forward, and at most for the slope
+_OUTLIER = 5.0  # median absolute residuals
+_RATE_SPREAD = 0.01  # how far one expiry's rate is expected to lie from the chain's
+_UNKNOWN_RATE = 0.1  # how far the chain's is from 0
+_LIKE_A_DISCOUNT = 0.25  # how far a slope may be from 1, when it is asked only about units
+
+
+def implied_discounts(chains: list[Chain]) -> Array:
+    """A day's interest is less than a tick, so each rate leans on the others as its error asks."""
+    years = np.nan_to_num([chain.maturity for chain in chains], nan=1.0)
+    slopes, errors = np.transpose([_slope(chain) for chain in chains])
+    is_known = (slopes > 0) & (errors < _LIKE_A_DISCOUNT * slopes)
+    rates = -np.log(np.where(is_known, slopes, 1.0)) / years
+    variances = np.where(is_known, (errors / years) ** 2, np.inf)
+    weights = 1 / (variances + _RATE_SPREAD**2)
+    pooled = weights @ rates / (weights.sum() + _UNKNOWN_RATE**-2)
+    spread = _RATE_SPREAD**2 + 1 / (weights.sum() - weights + _UNKNOWN_RATE**-2)
+    return np.exp(-years * (pooled + (rates - pooled) * spread / (spread + variances)))
+
+
+def parity_forward(chain: Chain, discount: float) -> float:
+    """The stated forward if no strike has bids on both sides, and NaN if there is none."""
+    strikes, gaps = chain.parity_gaps()
+    if len(strikes) < (1 if math.isnan(chain.stated_forward) else 3):
+        return chain.stated_forward
+    return _near_the_money(strikes, strikes + gaps / discount)
+
+
+def in_strike_units(chains: list[Chain], is_crypto: bool) -> tuple[list[Chain], list[str]]:
+    """Prices and strikes in one unit, and a note if they were not."""
+    calls = np.concatenate([chain.calls.bids for chain in chains])
+    if is_crypto and "_" not in chains[0].root and not (calls > 1).any():
+        note = "the prices are in coin, and were multiplied by each expiry's forward"
+        return [_from_coin(chain) for chain in chains], [note]
+    slope, error = _slope(max(chains, key=lambda chain: chain.two_sided.sum()))
+    for unit in (10, 100, 1000):
+        if abs(unit * slope - 1) + 3 * unit * error < _LIKE_A_DISCOUNT:
+            note = f"the strikes were divided by {unit}, to be in the units of the prices"
+            return [replace(chain, strikes=chain.strikes / unit) for chain in chains], [note]
+    return chains, []
+
+
+def _from_coin(chain: Chain) -> Chain:
+    """In coin, call - put = 1 - strike / forward, and no interest is paid."""
+    strikes, gaps = chain.parity_gaps()
+    forward = chain.stated_forward
+    if math.isnan(forward) and (usable := gaps < 1).any():
+        forward = _near_the_money(strikes[usable], strikes[usable] / (1 - gaps[usable]))
+    calls, puts = chain.calls.times(forward), chain.puts.times(forward)
+    return replace(chain, calls=calls, puts=puts, stated_forward=forward, stated_discount=1.0)
+
+
+def _near_the_money(strikes: Array, forwards: Array) -> float:
+    return float(np.median(forwards[np.argsort(abs(strikes - np.median(forwards)))[:_FEWEST]]))
+
+
+def _slope(chain: Chain) -> tuple[float, float]:
+    """The discount factor and its standard error: least squares on what repeated medians keep.
+
+    It uses the half of the strikes nearest the money, where quotes are fresh and early exercise
+    is worth least.
+    """
+    strikes, gaps = chain.parity_gaps()
+    if len(strikes) < 3:
+        return math.nan, math.nan
+    near = np.argsort(abs(gaps))[: np.clip(len(strikes) // 2, _FEWEST, _MOST)]
+    strikes, gaps, apart = strikes[near], gaps[near], ~np.eye(len(near), dtype=bool)
+    slopes = (gaps - gaps[:, None])[apart] / (strikes[:, None] - strikes)[apart]
+    rest = gaps + strikes * np.median(np.median(slopes.reshape(len(near), -1), axis=1))
+    misses, tick = abs(rest - np.median(rest)), chain.tick
+    kept = misses <= _OUTLIER * np.median(misses) + tick + 1e-12 * strikes
+    if kept.sum() < 3:
+        return math.nan, math.nan
+    strikes, gaps = strikes[kept] - strikes[kept].mean(), gaps[kept] - gaps[kept].mean()
+    slope = -(strikes @ gaps) / (strikes @ strikes)
+    noise = max(np.sum((gaps + slope * strikes) ** 2) / (len(gaps) - 2), tick**2 / 6)
+    return slope, math.sqrt(noise / (strikes @ strikes))

@@ -55,6 +55,7 @@ from xlpricer.market.calendars import calendars, return_count, schedule
 from xlpricer.market.curves import discount_factor
 from xlpricer.market.replication import implied_forward, replicate, replication_weights
 from xlpricer.market.surface import option_chain
+from xlpricer.market.variance_curve import variance_curve, volatility_index
 from xlpricer.models.base import parameter
 from xlpricer.models.schwartz_future import SchwartzFuture, schwartz_future
 from xlpricer.models.text import parse_model

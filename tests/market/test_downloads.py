@@ -233,6 +233,7 @@ def test_calls_alone_need_a_forward():
     rows = [["Days", "Strike", "Call", "Forward"]]
     rows += [[35, o.strike, o.C, o.forward] for o in market([NEAR])]
     check(read_surface(rows, rate=RATE), [35])
+    assert "the rate was taken as 0" in read_surface(rows).notes
     with pytest.raises(InputError, match='add a column "Forward"'):
         read_surface(yahoo("C"), TODAY)
 
@@ -283,6 +284,7 @@ def test_volatilities_with_forwards_and_weights():
     ("source", "reason"),
     [
         ([[None, 30, 60], *GRID], "a maturity of 30 and no unit"),
+        ([["maturity", "strike", "vol"], [7, 90, 0.2], [60, 90, 0.2]], "of 60 and no unit"),
         (yahoo("C") + cboe([], "%m/%d/%Y"), "has options on SPX and SPY"),
         ([["Date", *WIDE[0][1:]], *WIDE[1:]], 'or head the column "Expiry"'),
         ([*WIDE, [None, 5800, 1, 2, 3, 4]], "row 32 of quotes has no expiry"),

@@ -12,6 +12,7 @@ from xlpricer.core.errors import InputError, XlpricerError
 from xlpricer.inputs.cells import Cell, is_blank, is_placeholder
 from xlpricer.inputs.chains.columns import LAYOUT, Leg, legs_of
 from xlpricer.inputs.chains.symbols import EUROPEAN_ROOTS, kind_of, symbol_of
+from xlpricer.inputs.chains.tables import MOST_BARE_YEARS, UNITS
 from xlpricer.inputs.date_columns import read_moments
 from xlpricer.inputs.numbers import from_percentage, is_number, reads_as_number
 from xlpricer.inputs.quotes import QuoteTable
@@ -136,6 +137,14 @@ class OptionRows:
                 f"the expiries of {table.name} are codes of futures, whose options expire "
                 "earlier: give the options' own dates"
             )
+        is_bare = not table.says(column, UNITS + "|yrs?") and all(map(reads_as_number, first))
+        if first and is_bare and (found.years % 1 == 0).all():
+            if found.years.max() > MOST_BARE_YEARS:
+                raise InputError(
+                    f"{table.name} has a maturity of {found.years.max():g} and no unit: "
+                    'head the column "Days" or "Years"'
+                )
+            self.notes.append("the maturities were read as years")
         places = {cell: place for place, cell in enumerate(first)}
         rows = [places.get(cell, -1) for cell in cells]
         dates = found.dates + self._offsets(first)

@@ -8,8 +8,13 @@ from xlpricer.core.arrays import Floats
 from xlpricer.core.batches import common_shape, each_element
 from xlpricer.core.errors import WrongKindError, require
 from xlpricer.market.downloads import Download, read_download
-from xlpricer.market.strips import METHODS, Replication, cboe_forward, check_width, strip
+from xlpricer.market.parity import parity_forward
+from xlpricer.market.smile import Smile, smile_of
+from xlpricer.market.strips import STRIPS, Replication, cboe_forward, check_width, strip
+from xlpricer.market.volatilities import volatilities_of
 from xlpricer.models.sampling import SHORTEST_MATURITY, YEARS
+
+METHODS = (*STRIPS, "smile")
 
 
 def replicate(
@@ -17,17 +22,20 @@ def replicate(
 ) -> Floats:
     """The fair variance in variance points."""
     download, method = read_download(chain).dated(), checks.keyword("method", method, METHODS)
-    return each_element(
-        lambda *numbers: _replication(download, method, *numbers).variance,
-        *_checked_market(maturity, rate, forward),
-    )
+
+    def one(*numbers: float) -> float:
+        if method == "smile":
+            return _smile(download, *numbers).variance
+        return _replication(download, method, *numbers).variance
+
+    return each_element(one, *_checked_market(maturity, rate, forward))
 
 
 def replication_weights(
     chain: Any, maturity: float, rate: float, method: str = "cboe", forward: float | None = None
 ) -> Replication:
     """The portfolio behind `replicate`."""
-    download, method = read_download(chain).dated(), checks.keyword("method", method, METHODS)
+    download, method = read_download(chain).dated(), checks.keyword("method", method, STRIPS)
     numbers = _checked_market(maturity, rate, forward)
     if common_shape(numbers):
         raise WrongKindError("maturity, rate or forward holds several values: give one of each")
@@ -52,6 +60,17 @@ def _replication(
     result = strip(download.expiring(maturity), method, growth, forward)
     check_width(result, maturity, growth)
     return result
+
+
+def _smile(download: Download, maturity: float, rate: float, forward: float) -> Smile:
+    chain, growth = download.expiring(maturity), math.exp(rate * maturity)
+    if download.holds_volatilities:
+        forward = forward or chain.stated_forward
+    else:
+        chain.check_parity(growth)
+        forward = forward or parity_forward(chain, 1 / growth)
+        chain.check_forward(forward, growth)
+    return smile_of(volatilities_of(chain, forward, 1 / growth, download.holds_volatilities))
 
 
 def _checked_market(maturity: Any, rate: Any, forward: Any) -> tuple[Floats, Floats, Floats]:

@@ -14,7 +14,7 @@ from xlpricer.market.parity import parity_forward
 from xlpricer.market.volatilities import volatilities_of
 from xlpricer.market.wings import missing_wing
 
-METHODS = ("cboe", "demeterfi")
+STRIPS = ("cboe", "demeterfi")
 _LARGEST_OMISSION = 0.05  # of the variance
 _LARGEST_BREACH = 0.02  # of the variance: stale prices breach the order of strikes a little
 
@@ -48,6 +48,8 @@ class Replication:
 def cboe_forward(chain: Chain, growth: float) -> float:
     """Cboe's forward, unless the strike that it comes from is stale."""
     chain.check_parity(growth)
+    if not chain.two_sided.any() and chain.stated_forward > 0:
+        return chain.stated_forward
     forward = chain.forward(growth)
     try:
         chain.check_forward(forward, growth)
@@ -63,7 +65,9 @@ def strip(chain: Chain, method: str, growth: float, forward: float = 0.0) -> Rep
     result = _replication(chain, method, growth, forward)
     if _largest_breach(chain, result) <= _LARGEST_BREACH * result.variance:
         return result
-    fresh = np.where(volatilities_of(chain, forward, 1 / growth, False).is_stale, np.nan, 1.0)
+    quotes = volatilities_of(chain, forward, 1 / growth, are_quoted=False)
+    quotes.require_mostly_fresh()
+    fresh = np.where(quotes.is_stale, np.nan, 1.0)
     chain = replace(chain, calls=chain.calls.times(fresh), puts=chain.puts.times(fresh))
     return _replication(chain, method, growth, forward)
 

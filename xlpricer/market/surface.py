@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -167,7 +167,10 @@ def read_chain(
             raise WrongKindError("rate holds several values: give one")
         discounts = np.exp(-rate * np.array([chain.maturity for chain in chains]))
     if not are_quoted:
-        discounts = np.where(np.isnan(discounts), implied_discounts(chains), discounts)
+        implied = implied_discounts(chains)
+        if np.isnan(discounts).any() and (implied == 1).all():
+            download = replace(download, notes=(*download.notes, "the rate was taken as 0"))
+        discounts = np.where(np.isnan(discounts), implied, discounts)
         fullest = max(range(len(chains)), key=lambda index: chains[index].two_sided.sum())
         chains[fullest].check_parity(1 / np.clip(discounts[fullest], 0.5, 1))
     expiries = []

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlpricer.core.arrays import Array
+from xlpricer.core.errors import InputError
 from xlpricer.core.limits import checkpoint
 from xlpricer.market.chains import Chain
 from xlpricer.numerics.black import otm_vega, total_volatility
 
 _STALE = 0.02  # of an option's price: a smaller arbitrage is noise
-_FEWEST_AT_THE_FLOOR = 3
+FEWEST_AT_THE_FLOOR = 3  # strikes at one lowest price
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class Volatilities:
     uncertainties: Array  # half the spread, or of a tick, in volatility; 0 if there is neither
     is_stale: Array
     dropped: Counter[str]
+
+    def require_mostly_fresh(self) -> None:
+        """When most quotes contradict the rest, there is no telling which are right."""
+        if (stale := self.is_stale.sum()) > (fresh := np.count_nonzero(self.mids > 0)):
+            raise InputError(
+                f"{stale} of {stale + fresh} quotes in chain allow an arbitrage with their "
+                "neighbours: give bids and asks of one moment, not last trades"
+            )
 
 
 def volatilities_of(
@@ -56,7 +65,7 @@ def volatilities_of(
         drop("of an expiry with no forward", np.full(len(kept), not forward > 0))
         # Exchanges settle worthless options at one tick, which is no price.
         is_floor = kept & is_single & (asks == asks[kept].min(initial=np.inf))
-        drop("at the lowest tick", is_floor & (is_floor.sum() >= _FEWEST_AT_THE_FLOOR))
+        drop("at the lowest tick", is_floor & (is_floor.sum() >= FEWEST_AT_THE_FLOOR))
         with np.errstate(all="ignore"):
             strikes, scale = chain.strikes / forward, discount * forward
             intrinsic = np.maximum(np.where(is_put, strikes - 1, 1 - strikes), 0)

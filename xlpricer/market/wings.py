@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from xlpricer.core.arrays import Array
+from xlpricer.market.volatilities import FEWEST_AT_THE_FLOOR
 
 _STEEPEST = 0.5  # dw/dk; towards 2 the put wing would be worth without limit
 _SPREADS = np.geomspace(1e-5, 10, 400)  # the roots of w among which an implied one is found
@@ -22,6 +23,11 @@ def missing_wing(strikes: Array, prices: Array, forward: float) -> float:
 
     `prices` are carried to expiry. The last option stands for half a step beyond its strike.
     """
+    # Worthless options are settled at one tick, so the wing really starts at the first of a run.
+    run = np.count_nonzero(np.logical_and.accumulate(prices[:1:-1] == prices[-1]))
+    if run >= FEWEST_AT_THE_FLOOR:
+        held = 2 * (abs(np.gradient(strikes)) * prices / strikes**2)[1 - run :].sum()
+        return max(missing_wing(strikes[: 1 - run], prices[: 1 - run], forward) - held, 0.0)
     side = math.copysign(1, strikes[-1] - strikes[0])
     logs = np.log(strikes / forward)
     inner = int(np.argmin(abs(logs[:-1] - logs[-1] / 2)))  # far enough in to outweigh a tick

@@ -22,11 +22,11 @@ from xlpricer.inputs.tables import as_rows, is_row
 
 Rows = dict[int, list[Cell]]
 _KEY = f"{STRIKE}|instrument|symbol|contract"
-_UNITS = "(?:business |trading )?days?|dte|weeks?|months?|years?"
-_TIME = f"{_UNITS}|maturity|maturities|expiry|tenor|term|t"
+UNITS = "(?:business |trading )?days?|dte|weeks?|months?|years?"
+_TIME = f"{UNITS}|maturity|maturities|expiry|tenor|term|t"
 _DIGIT = re.compile(r"\d")
 _NSE_FILE = re.compile(r"option-chain-.*?(\d\d-[A-Za-z]{3}-\d{4})")
-_MOST_BARE_YEARS = 25  # larger numbers with no unit are more likely days, or strikes
+MOST_BARE_YEARS = 25  # larger numbers with no unit are more likely days, or strikes
 
 
 def chain_tables(name: str, source: Any) -> tuple[list[QuoteTable], Grid]:
@@ -123,9 +123,9 @@ def _unfolded_grid(name: str, rows: Rows) -> QuoteTable | None:
     forwards = {
         time: value for (_, time, value), yes in zip(points, is_forward, strict=True) if yes
     }
-    unit = re.search(_UNITS, corner.lower())
+    unit = re.search(UNITS, corner.lower())
     for _, time, _ in points:
-        if not unit and not spelling(time) and readings(time)[0] > _MOST_BARE_YEARS:
+        if not unit and not spelling(time) and readings(time)[0] > MOST_BARE_YEARS:
             raise WrongKindError(
                 f"{name} is a grid with a maturity of {readings(time)[0]:g} and no unit: "
                 'write "strike\\days" or "years\\strike" in its top left cell'

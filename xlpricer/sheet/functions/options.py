@@ -6,6 +6,7 @@ from xlpricer.inputs.dates import serial
 from xlpricer.market.black import black, implied_volatility
 from xlpricer.market.downloads import read_download
 from xlpricer.market.surface import option_chain
+from xlpricer.market.variance_curve import variance_curve
 from xlpricer.sheet import kinds
 from xlpricer.sheet.cells import Cell, Grid
 from xlpricer.sheet.declaration import Argument, Function, Result
@@ -65,6 +66,19 @@ FUNCTIONS = (
         (Argument("range", "The download, with its headings.", CHAIN), VALUATION_DATE, EXPIRY_DATE),
         lambda **named: option_chain(**named).rows(),
         f'=XLP_OPTION_CHAIN({EXAMPLE_CHAIN},"2025-03-21","2025-06-20")',
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_VARIANCE_CURVE",
+        "For each expiry of a chain: maturity, forward, fair variance and the share extrapolated.",
+        (
+            Argument("chain", "Any download of options, or volatilities with forwards.", CHAIN),
+            VALUATION_DATE,
+            Argument("rate", "Interest rate, in place of those that parity implies.", default=None),
+            EXPIRY_DATE,
+        ),
+        lambda **named: variance_curve(**named).rows(),
+        f'=XLP_VARIANCE_CURVE({EXAMPLE_CHAIN},"2025-03-21",0.04,"2025-06-20")',
         Result.TABLE,
     ),
 )

@@ -1,6 +1,7 @@
 """Model-free fair variance from an option chain."""
 
 from xlpricer.market import replication
+from xlpricer.market.strips import STRIPS
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
 from xlpricer.sheet.functions.options import CHAIN, EXAMPLE_CHAIN
@@ -14,10 +15,12 @@ _MARKET = (
     Argument("maturity", "Years until the options expire."),
     Argument("rate", "Interest rate, continuously compounded: 0.05 for 5%."),
 )
-_REPLICATION = (
-    *_MARKET,
-    Argument("method", '"cboe" or "demeterfi".', kinds.Keyword(replication.METHODS), "cboe"),
-    Argument("forward", "The forward price, in place of the chain's own.", kinds.NON_ZERO, None),
+_METHOD = Argument(
+    "method", '"cboe", "demeterfi" or "smile".', kinds.Keyword(replication.METHODS), "cboe"
+)
+_STRIP = Argument("method", '"cboe" or "demeterfi".', kinds.Keyword(STRIPS), "cboe")
+_FORWARD = Argument(
+    "forward", "The forward price, in place of the chain's own.", kinds.NON_ZERO, None
 )
 _EXAMPLE = f"({EXAMPLE_CHAIN},0.25,0.04)"
 
@@ -25,14 +28,14 @@ FUNCTIONS = (
     Function(
         "XLP_REPLICATE",
         "The model-free fair variance from an option chain, in variance points.",
-        _REPLICATION,
+        (*_MARKET, _METHOD, _FORWARD),
         replication.replicate,
         "=XLP_REPLICATE" + _EXAMPLE,
     ),
     Function(
         "XLP_REPLICATION_WEIGHTS",
         "The table of options that replicate one variance point, and what each contributes.",
-        _REPLICATION,
+        (*_MARKET, _STRIP, _FORWARD),
         lambda **named: replication.replication_weights(**named).rows(),
         "=XLP_REPLICATION_WEIGHTS" + _EXAMPLE,
         Result.TABLE,

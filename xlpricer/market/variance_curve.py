@@ -1,0 +1,129 @@
+"""The fair variance of every expiry in a chain, and Cboe's 30-day index."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlpricer.core.errors import InputError
+from xlpricer.core.limits import OutOfTimeError
+from xlpricer.inputs.serials import to_days
+from xlpricer.market.maturities import DAYS_PER_YEAR
+from xlpricer.market.smile import DOUBTFUL_SHARE, Smile, smile_of
+from xlpricer.market.strips import check_width, strip
+from xlpricer.market.surface import read_chain, with_notes
+from xlpricer.market.volatilities import Volatilities
+
+_LARGEST_SHARE = 0.25  # of an expiry's variance that may be extrapolated
+_INDEX_DAYS, _WEEK = 30.0, 7.0
+_FURTHEST = 62.0  # days: the index needs an expiry by then
+_THURSDAY = 3
+
+
+@dataclass(frozen=True)
+class VarianceCurve:
+    smiles: list[Smile]  # by maturity
+    left_out: dict[str, str]  # the reason for each expiry that has no smile
+    notes: tuple[str, ...]
+
+    def rows(self) -> list[list[Any]]:
+        rows: list[list[Any]] = [
+            ["maturity", "forward", "fair variance", "share extrapolated", "check"]
+        ]
+        highest = 0.0
+        for smile in self.smiles:
+            doubts = []
+            if smile.extrapolated > DOUBTFUL_SHARE:
+                doubts.append("much is extrapolated")
+            if smile.variance * smile.maturity < highest:
+                doubts.append("total variance is below an earlier expiry's")
+            highest = max(highest, smile.variance * smile.maturity)
+            numbers = smile.maturity, smile.forward, smile.variance, smile.extrapolated
+            rows.append([*numbers, "; ".join(doubts)])
+        return with_notes(rows, self.notes)
+
+
+@dataclass(frozen=True)
+class VolatilityIndex:
+    value: float  # in volatility points
+    expiries: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def variance_curve(
+    chain: Any, valuation_date: Any = None, rate: float | None = None, expiry_date: Any = None
+) -> VarianceCurve:
+    """Expiries whose variance would be a guess are left out."""
+    options = read_chain(chain, valuation_date, rate, expiry_date)
+    options.require_volatilities()
+    smiles, left_out = [], {}
+    for quotes in options.expiries:
+        try:
+            smiles.append(smile_of(quotes, _LARGEST_SHARE))
+        except OutOfTimeError:
+            raise
+        except InputError as error:
+            left_out[quotes.chain.label] = str(error)
+    if not smiles:
+        raise InputError(next(iter(left_out.values())))
+    notes = [f"{label} is left out: {why.partition(':')[0]}" for label, why in left_out.items()]
+    return VarianceCurve(smiles, left_out, (*options.notes, *notes))
+
+
+def volatility_index(
+    chain: Any, valuation_date: Any = None, rate: float | None = None, expiry_date: Any = None
+) -> VolatilityIndex:
+    """By the rules of Cboe's VIX: total variance is linear in time between two strips."""
+    options = read_chain(chain, valuation_date, rate, expiry_date)
+    options.download.require_prices()
+    options.require_volatilities()
+    terms = _terms([quotes for quotes in options.expiries if (quotes.mids > 0).any()])
+    maturities, totals, notes = [], [], []
+    for quotes in terms:
+        maturity, growth = quotes.chain.maturity, 1 / quotes.discount
+        found = strip(quotes.chain, "cboe", growth)
+        try:
+            check_width(found, maturity, growth)
+        except InputError:  # Cboe's rules take the strikes as they are
+            notes.append(f"the strikes of {quotes.chain.label} miss over 5% of the variance")
+        maturities.append(maturity)
+        totals.append(found.variance * maturity)
+    target = _INDEX_DAYS / DAYS_PER_YEAR
+    if len(terms) == 1:
+        variance, days = totals[0] / maturities[0], _days(terms[0])
+        notes.append(f"no two expiries surround 30 days, so the index is for {days:.3g} days")
+    else:
+        variance = float(np.interp(target, maturities, totals)) / target
+    labels = tuple(quotes.chain.label for quotes in terms)
+    return VolatilityIndex(math.sqrt(variance), labels, (*options.notes, *notes))
+
+
+def _days(quotes: Volatilities) -> float:
+    return quotes.chain.maturity * DAYS_PER_YEAR
+
+
+def _terms(expiries: list[Volatilities]) -> list[Volatilities]:
+    """The expiries on either side of 30 days, or failing that the nearest one.
+
+    Cboe takes those that end a week, within a week of 30 days, and the morning's if there are two.
+    """
+    by_week: dict[Any, Volatilities] = {}
+    for quotes in expiries:
+        if not math.isnan(expiry := quotes.chain.expiry):
+            day = to_days(expiry).item().isocalendar()
+            rival = by_week.get(day[:2])
+            if day.weekday > _THURSDAY and not (rival and rival.chain.expiry == expiry):
+                by_week[day[:2]] = quotes
+    weekly = [quotes for quotes in by_week.values() if abs(_days(quotes) - _INDEX_DAYS) < _WEEK]
+    usable = [quotes for quotes in expiries if _days(quotes) >= _WEEK]
+    for choice in (weekly, usable):
+        near = [quotes for quotes in choice if _days(quotes) <= _INDEX_DAYS]
+        if 0 < len(near) < len(choice):
+            return choice[len(near) - 1 : len(near) + 1]
+    if not usable or _days(usable[0]) > _FURTHEST:
+        raise InputError(
+            f"chain has no usable expiry from {_WEEK:g} to {_FURTHEST:g} days ahead: "
+            "give options on either side of 30 days"
+        )
+    return [min(usable, key=lambda quotes: abs(_days(quotes) - _INDEX_DAYS))]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated
 
 import mpmath as mp
@@ -197,10 +198,26 @@ class HestonWithJumps(xlp.Heston):
     jump_rate: float = 1.0
 
 
+@dataclass(frozen=True)
+class Jumps:
+    jump_rate: float = 1.0
+
+
+@dataclass(frozen=True)
+class HestonWithMixin(Jumps, xlp.Heston):
+    pass
+
+
+class HestonWithOtherVariance(xlp.Heston):
+    def quadratic_variation(self, sampling):
+        return super().quadratic_variation(sampling) + 0.01 * sampling.maturity
+
+
+@pytest.mark.parametrize("cls", [HestonWithJumps, HestonWithMixin, HestonWithOtherVariance])
 @pytest.mark.parametrize("name", PAYOFFS)
 @pytest.mark.parametrize("periods", [6, "continuous"])
-def test_a_subclass_with_more_parameters_inherits_no_prices_and_no_scheme(name, periods):
-    model = HestonWithJumps(*xlp.Heston.EXAMPLE)
+def test_a_subclass_that_changes_the_model_inherits_no_prices_and_no_scheme(cls, name, periods):
+    model = cls(*xlp.Heston.EXAMPLE)
     with pytest.raises(xlp.NoMethodError):
         conformance.price(model, PAYOFFS[name], 3.0, periods)
     with pytest.raises(xlp.NoMethodError):
@@ -214,3 +231,21 @@ def test_a_subclass_that_changes_nothing_is_still_its_parent():
 
     models = Labelled(*xlp.Heston.EXAMPLE), xlp.Heston(*xlp.Heston.EXAMPLE)
     assert xlp.variance_swap(models[0], 1, 12) == xlp.variance_swap(models[1], 1, 12)
+
+
+def test_parameters_may_be_annotated_as_text_and_results_may_be_cached():
+    @dataclass(frozen=True)
+    class CEVModel(Model):
+        spot: "Annotated[Floats, SPOT]"
+
+        @cached_property
+        def twice(self):
+            return 2 * self.spot
+
+    with pytest.raises(xlp.InputError, match="spot is -1"):
+        CEVModel(-1)
+    model = CEVModel(3)
+    assert (model.twice, model.bumped({"spot": 4}).twice) == (6, 8)
+    assert CEVModel.function_name() == "XLP_CEV_MODEL"
+    with pytest.raises(TypeError, match="needs the fields spot and rate"):
+        register(CEVModel)

@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -85,3 +87,14 @@ def test_damaged_text_is_refused_or_reads_back_as_itself(text, start, length, in
     except xlp.InputError:
         return
     assert xlp.parse_model(str(model)) == model
+
+
+def test_a_fitted_model_may_pass_the_limits_that_catch_slips():
+    model = xlp.Heston(5, 3, 0.3, 8, -0.5, fitted=True)
+    text = "Heston(var0=5, kappa=3, theta=0.3, sigma=8, rho=-0.5, fitted=1)"
+    assert str(model) == text
+    assert xlp.parse_model(text) == model
+    assert dataclasses.replace(model, rate=0.01).sigma == 8
+    assert xlp.vega("variance_swap", model, 1, 12) > 0
+    with pytest.raises(xlp.InputError, match="write 8% as"):
+        dataclasses.replace(xlp.Heston(*xlp.Heston.EXAMPLE), sigma=8)

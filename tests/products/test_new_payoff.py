@@ -11,7 +11,7 @@ from tests.support.trades import DAYS, PRICES, fixings, log_returns
 from xlpricer.core.units import POINTS
 from xlpricer.models.base import MODELS
 from xlpricer.models.statistic import Statistic
-from xlpricer.products.payoffs import PAYOFFS, declare
+from xlpricer.products.payoffs import PAYOFFS, Argument, Shape, declare
 from xlpricer.sheet.evaluation import evaluate
 from xlpricer.sheet.functions.swaps import pricer
 
@@ -65,3 +65,21 @@ def test_the_weight_is_settled():
     realized = POINTS * 252 * (weights * log_returns(10, 30) ** 2).mean()
     amount = xlp.trade_settlement("gamma_swap", DAYS[10], DAYS[30], 30, 600, fixings())
     assert amount == pytest.approx(10 * (realized - 900), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"statistic": Statistic(0.0)},
+        {"statistic": Statistic(2.5)},
+        {"statistic": Statistic(2)},
+        {"statistic": Statistic(3.0), "units": POINTS},
+        {"statistic": Statistic(2.0), "root": True},
+        {"statistic": Statistic(2.0), "shape": Shape.OPTION},
+        {"statistic": Statistic(2.0), "shape": Shape.EXPONENTIAL},
+        {"statistic": Statistic(2.0), "argument": Argument("barrier", "", float)},
+    ],
+)
+def test_a_declaration_that_would_be_misread_is_refused(declared, fields):
+    with pytest.raises(TypeError, match="cannot be priced"):
+        declared("odd_swap", "", "", **fields)

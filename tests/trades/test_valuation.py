@@ -265,3 +265,11 @@ def test_the_benchmark_book_has_no_bad_trade():
 
 def test_a_cap_on_a_strike_of_zero_is_refused():
     assert "cap is 2.5 times a strike of 0" in trade(product="volatility_swap", strike=0, cap=2.5)
+
+
+def test_a_futures_model_keeps_its_expiry_through_a_disruption():
+    terms = {"fixings": fixings(dict.fromkeys(range(26, 31), "disrupted")), "end_date": DAYS[40]}
+    for days in (10, 20):
+        future = xlpricer.schwartz_future(MODEL, days / 252)
+        by_date = trade(future_expiry=DAYS[30 + days], **terms)
+        assert trade(model=str(future), **terms) == pytest.approx(by_date, rel=1e-12)

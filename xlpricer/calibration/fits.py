@@ -57,7 +57,7 @@ class Fit:
     def model(self) -> Model:
         if self.problems:
             raise ConvergenceError(self.problems[0])
-        return remarked(dataclasses.replace(self.start, **self.values), self.warnings)
+        return remarked(self.start.refitted(self.values), self.warnings)
 
     @property
     def residuals(self) -> Array:

@@ -5,7 +5,7 @@ import re
 from abc import ABC
 from collections.abc import Sequence
 from functools import cache
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, get_type_hints
 
 import numpy as np
 
@@ -17,36 +17,41 @@ from xlpricer.models.dynamics import Dynamics
 from xlpricer.models.parameter import Parameter, Role
 from xlpricer.models.sampling import Sampling
 
-REMARK = "check:"
+REMARK, FITTED = "check:", "fitted"
 _MATHEMATICS = {name: member for name, member in vars(Dynamics).items() if name[0] != "_"}
 
 
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Model(Dynamics, ABC):
-    """A frozen dataclass of parameters, each a float or an array, `spot` and `rate` among them."""
+    """A frozen dataclass of parameters, each a float or an array, `spot` and `rate` among them.
 
-    __dataclass_fields__: ClassVar[dict[str, Any]]
+    `fitted` lifts the limits that are only there to catch slips, such as 20 typed for 20%.
+    """
+
     SUMMARY: ClassVar[str] = ""  # of its worksheet function; none for one made from another model
     EXAMPLE: ClassVar[tuple[float, ...]]
     LAWS: ClassVar[tuple[str, ...]] = ("exact",)
     remark = ""  # a doubt about the fit that gave this model; a changed copy has none
-    spot: Floats
-    rate: Floats
+    fitted: dataclasses.InitVar[bool] = dataclasses.field(default=False, kw_only=True)
 
     def __init_subclass__(cls) -> None:
         """A subclass that changes a finished model keeps none of that model's mathematics."""
-        own = vars(cls)
-        if dataclasses.is_dataclass(cls.__base__) and (
-            cls.__annotations__ or own.keys() & _MATHEMATICS
-        ):
-            for name in _MATHEMATICS.keys() - own.keys():
+        parent = next((each for each in cls.__mro__[1:] if each in MODELS.values()), None)
+        added = [each for each in cls.__mro__ if parent and each not in parent.__mro__]
+        own = {name for each in added for name in vars(each) if name[0] != "_"}
+        fields = {name for each in added for name in vars(each).get("__annotations__", ())}
+        changes = fields | {name for name in own if hasattr(parent, name)}
+        if changes - {"SUMMARY", "EXAMPLE"}:
+            for name in _MATHEMATICS.keys() - own:
                 setattr(cls, name, _MATHEMATICS[name])
 
     @classmethod
     @cache
     def declared(cls) -> dict[str, Parameter]:
+        hints = get_type_hints(cls, include_extras=True)
         return {
-            field.name: getattr(field.type, "__metadata__", [Parameter(field.name)])[0]
-            for field in dataclasses.fields(cls)
+            name: getattr(hints[name], "__metadata__", [Parameter(name)])[0]
+            for name in cls.defaults()
         }
 
     @classmethod
@@ -57,19 +62,29 @@ class Model(Dynamics, ABC):
 
     @classmethod
     def function_name(cls) -> str:
-        return "XLP" + re.sub("([A-Z][a-z]+|[A-Z]+$)", r"_\1", cls.__name__).upper()
+        return "XLP_" + "_".join(re.findall("[A-Z]+(?![a-z])|[A-Z][a-z0-9]+", cls.__name__)).upper()
 
     @classmethod
     def example_formula(cls) -> str:
         return f"{cls.function_name()}({','.join(map(str, cls.EXAMPLE))})"
 
-    def __post_init__(self) -> None:
+    @classmethod
+    def unchecked(cls, numbers: Sequence[Floats]) -> Self:
+        model = object.__new__(cls)
+        model.__dict__.update(zip(cls.declared(), numbers, strict=True))
+        return model
+
+    def __post_init__(self, fitted: bool) -> None:
         for name, parameter in self.declared().items():
-            object.__setattr__(self, name, parameter.checked(name, getattr(self, name)))
+            object.__setattr__(self, name, parameter.checked(name, getattr(self, name), fitted))
         common_shape(self.numbers)
+        self.check_parameters()
+
+    def check_parameters(self) -> None:
+        """Refuse values that are each in range, but do not go together."""
 
     def parameters(self) -> dict[str, Floats]:
-        return dict(zip(self.declared(), self.numbers, strict=True))
+        return dict(zip(self.declared(), self.numbers, strict=False))
 
     def with_role(self, role: Role) -> list[str]:
         return [name for name, parameter in self.declared().items() if role in parameter.role]
@@ -81,36 +96,48 @@ class Model(Dynamics, ABC):
 
     @property
     def numbers(self) -> tuple[Floats, ...]:
-        return tuple(self.__dict__.values())[: -1 if self.remark else None]
+        return tuple(self.__dict__.values())[: len(self.declared())]
 
     def with_numbers(self, numbers: Sequence[Floats]) -> Self:
-        """A model of this class with other parameters, unchecked: for slices of a batch."""
-        model = object.__new__(type(self))
-        model.__dict__.update(zip(self.declared(), numbers, strict=True))
-        return model
+        """A model like this with other parameters, unchecked: for slices of a batch."""
+        return self.unchecked(numbers)
 
     def with_remark(self, remark: str) -> Self:
         model = self.with_numbers(self.numbers)
-        model.__dict__.update({"remark": remark} if remark else {})
+        model.__dict__["remark"] = remark
         return model
 
     def bumped(self, changes: dict[str, Floats]) -> Self:
         return self.with_numbers(list((self.parameters() | changes).values()))
 
+    def refitted(self, changes: dict[str, float]) -> Self:
+        """`bumped`, and checked."""
+        return dataclasses.replace(self, **changes, fitted=True)
+
+    def later(self, years: Floats) -> Self:
+        """The same model and state once these years have passed."""
+        countdowns = self.with_role(Role.COUNTDOWN)
+        return self.bumped({name: getattr(self, name) - years for name in countdowns})
+
     def take(self, index: Any) -> Self:
         """Index every parameter vector, as in `model.take(np.s_[:, None])`."""
         return self.with_numbers([vector[index] for vector in self.numbers])
 
-    def texts(self) -> list[str]:
+    def texts(self, lists: str = "") -> list[str]:
         """The model text of each element. Parameters at their default are left out."""
+        vectors = flatten(self.numbers)[1]
         columns = [
             ["" if x == default else f", {name}=" + repr(x).removesuffix(".0") for x in xs.tolist()]
-            for (name, default), xs in zip(
-                self.defaults().items(), flatten(self.numbers)[1], strict=True
-            )
+            for (name, default), xs in zip(self.defaults().items(), vectors, strict=True)
         ]
+        columns.append([f", {FITTED}=1" * large for large in self._past_slips(vectors).tolist()])
         name, remark = type(self).__name__, self.remark and f" {REMARK} {self.remark}"
-        return [f"{name}({''.join(parts)[2:]}){remark}" for parts in zip(*columns, strict=True)]
+        rows = zip(*columns, strict=True)
+        return [f"{name}({''.join(parts)[2:]}{lists}){remark}" for parts in rows]
+
+    def _past_slips(self, vectors: Sequence[Floats]) -> Any:
+        slips = [[parameter.slip] for parameter in self.declared().values()]
+        return (np.array(vectors) >= slips).any(axis=0)
 
     def __str__(self) -> str:
         return repr(self) if common_shape(self.numbers) else self.texts()[0]
@@ -124,12 +151,16 @@ class Model(Dynamics, ABC):
             )
 
 
+# `dataclasses.replace` reads this, and so keeps a fitted model's large parameters.
+Model.fitted = property(lambda model: model._past_slips(flatten(model.numbers)[1]).any())  # type: ignore[attr-defined]
 MODELS: dict[str, type[Model]] = {}
 _Class = TypeVar("_Class", bound=type[Model])
 
 
 def register(cls: _Class) -> _Class:
     """Give a model its text, its worksheet function and its place in the conformance test."""
+    if not {"spot", "rate"} <= cls.declared().keys():
+        raise TypeError(f"{cls.__name__} needs the fields spot and rate")
     MODELS[cls.__name__] = cls
     return cls
 

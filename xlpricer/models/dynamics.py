@@ -21,6 +21,8 @@ class Dynamics:
     """
 
     SCHEMES: ClassVar[Mapping[str, type[Scheme[Any]]]] = {}
+    spot: Floats
+    rate: Floats
 
     def undefined(self, what: str) -> NoMethodError:
         name = type(self).__name__

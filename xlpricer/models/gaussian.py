@@ -14,7 +14,7 @@ from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.errors import InputError, require
 from xlpricer.models.dynamics import NUMERICAL_NOISE
 from xlpricer.models.no_jumps import NoJumps, NoJumpsScheme
-from xlpricer.models.parameter import MAX_VOLATILITY, RATE, Parameter, Role, volatility
+from xlpricer.models.parameter import RATE, Parameter, Role, volatility
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.scheme import Scheme
 from xlpricer.models.statistic import SQUARES
@@ -34,7 +34,7 @@ _ABSURD_GAP, _ABSURD_DRIFT = 25.0, 15.0
 MU = Parameter("Long-run level of the log price.")
 SIGMA = replace(
     volatility("Volatility: 0.2 for 20%.", Role.VEGA | Role.VOLATILITY_LEVEL),
-    bounds=(1e-8, MAX_VOLATILITY),
+    bounds=(1e-8, 100.0),
     too_low="give a volatility above zero, such as 0.2",
 )
 DISCOUNT_RATE = replace(RATE, help="Interest rate, continuously compounded. It only discounts.")
@@ -47,8 +47,7 @@ class GaussianModel(NoJumps):
     sigma: Floats
     risk_premium: Floats
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def check_parameters(self) -> None:
         gap = abs(self.mu - log(self.spot))
         require(
             (gap < _ABSURD_GAP) | (self.kappa * gap < _ABSURD_DRIFT),

@@ -22,8 +22,7 @@ from xlpricer.numerics.elementary import decay3, exp, log1p_shortfall
 MAX_VARIANCE = 4.0  # 200% volatility; anything above is taken for a percentage or for points
 THETA = replace(
     volatility("Long-run variance.", Role.VOLATILITY_LEVEL, scale=0.01),
-    bounds=(0.0, MAX_VARIANCE),
-    excluded=(MAX_VARIANCE,),
+    slip=MAX_VARIANCE,
     too_high="give a variance as a decimal, such as 0.04 for 20% volatility",
     volatility_power=2,
 )

@@ -35,6 +35,7 @@ class Parameter:
     excluded: tuple[float, ...] = ()  # those of the bounds that are themselves refused
     too_low: str = "give {low} or more"  # the cures, as templates
     too_high: str = "give at most {high}"
+    slip: float = math.inf  # from here up it is taken for a slip of units, unless it was fitted
     role: Role = Role.NONE
     volatility_power: int = 0  # 1 for a volatility, 2 for a variance
     scale: float = 1.0  # a bump is in proportion to the value, or to this if it is larger
@@ -51,11 +52,13 @@ class Parameter:
             math.nextafter(high, low) if high in self.excluded else high,
         )
 
-    def checked(self, name: str, value: Any) -> Floats:
+    def checked(self, name: str, value: Any, fitted: bool = False) -> Floats:
         value, (least, most) = checks.number(name, value), self.allowed
-        if ((value >= least) & (value <= most)) is not True:
+        slip = math.inf if fitted else self.slip
+        if ((value >= least) & (value <= most) & (value < slip)) is not True:
             low, high = self.bounds
-            for ok, cure in ((value >= least, self.too_low), (value <= most, self.too_high)):
+            is_modest = (value <= most) & (value < slip)
+            for ok, cure in ((value >= least, self.too_low), (is_modest, self.too_high)):
                 message = name + " is {value}: " + cure
                 require(ok, message, value=value, decimal=value / 100, low=low, high=high)
         return value
@@ -64,10 +67,10 @@ class Parameter:
 def volatility(help: str, role: Role, scale: float = 0.05) -> Parameter:
     return Parameter(
         help,
-        bounds=(0.0, MAX_VOLATILITY),
-        excluded=(MAX_VOLATILITY,),
+        bounds=(0.0, 100.0),
         too_low="give zero or more",
         too_high=_PERCENTAGE,
+        slip=MAX_VOLATILITY,
         role=role,
         volatility_power=1,
         scale=scale,

@@ -52,8 +52,8 @@ class Scheme(ABC, Generic[M]):
     ) -> tuple[Array, Callable[[int], Array]]:
         """Each path's log growth, and for any order the limit of its sum of return^order."""
         raise NoMethodError(
-            f"model is a {type(self.model).__name__}, whose simulation has no continuous limit: "
-            "give a number of periods, such as 252"
+            f"model is a {type(self.model).__name__}, whose simulation gives neither the final "
+            "price nor a continuous limit: simulate a swap on a number of periods, such as 252"
         )
 
     def mean_variation(self) -> float | None:

@@ -173,4 +173,4 @@ class Schwartz(GaussianModel):
         return exact if run.law == "exact" else IndependentReturns(self, run)
 
     def future(self, expiry: Floats) -> SchwartzFuture:
-        return SchwartzFuture(expiry=expiry, **self.parameters())
+        return SchwartzFuture(expiry=expiry, fitted=True, **self.parameters())

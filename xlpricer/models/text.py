@@ -3,57 +3,69 @@
 import dataclasses
 import re
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from xlpricer.core.arrays import Floats
 from xlpricer.core.checks import squeeze_word
 from xlpricer.core.errors import WrongKindError, either, show
-from xlpricer.models.base import MODELS, REMARK, Model, constructed_models
+from xlpricer.models.base import FITTED, MODELS, REMARK, Model, constructed_models
 
-LONGEST_TEXT = 2000
+LONGEST_TEXT = 32_767  # that of a cell
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _CALL = re.compile(rf"([^()]*)\(([^()]*)\)\s*(?:{REMARK}.*)?", re.DOTALL | re.IGNORECASE)
 _PARAMETER = re.compile(rf"\s*(\w+)\s*=\s*({_NUMBER})\s*")
 
 
+class Maker(NamedTuple):
+    """All that a text says beyond its numbers, and so all that the models of a batch share."""
+
+    cls: type[Model]
+    fitted: bool = False
+
+    def __call__(self, *numbers: Floats) -> Model:
+        return self.cls(*numbers, fitted=self.fitted)
+
+
 @cache
-def _as_written(cls: type[Model]) -> tuple[re.Pattern[str], list[Any]]:
-    """The exact spelling that `Model.texts` gives, which one match reads five times as fast."""
+def _as_written(cls: type[Model]) -> tuple[re.Pattern[str], list[Any], Maker]:
+    """The usual spelling that `Model.texts` gives, which one match reads five times as fast."""
     parts = [
         rf", {name}=({_NUMBER})"
         if default is dataclasses.MISSING
         else rf"(?:, {name}=({_NUMBER}))?"
         for name, default in cls.defaults().items()
     ]
-    return re.compile(rf"{cls.__name__}\({''.join(parts)[2:]}\)"), list(cls.defaults().values())
+    pattern = re.compile(rf"{cls.__name__}\({''.join(parts)[2:]}\)")
+    return pattern, list(cls.defaults().values()), Maker(cls)
 
 
 def parse_model(text: str) -> Model:
     """The model that `str(model)` or a worksheet cell describes."""
-    cls, numbers = read_model_text(text)
-    return cls(*numbers)
+    make, numbers = read_model_text(text)
+    return make(*numbers)
 
 
 def is_model_text(text: str) -> bool:
     return text.partition("(")[0] in MODELS
 
 
-def read_model_text(text: Any, name: str = "model") -> tuple[type[Model], tuple[float, ...]]:
-    """The class and its parameters in order, not yet checked for range."""
+def read_model_text(text: Any, name: str = "model") -> tuple[Maker, tuple[float, ...]]:
+    """What makes the model, and its parameters in order, not yet checked for range."""
     if isinstance(text, str) and len(text) <= LONGEST_TEXT:
         if cls := MODELS.get(text.partition("(")[0]):
-            pattern, defaults = _as_written(cls)
+            pattern, defaults, make = _as_written(cls)
             if match := pattern.fullmatch(text):
                 found = zip(match.groups(), defaults, strict=True)
-                return cls, tuple([float(given or default) for given, default in found])
+                return make, tuple([float(given or default) for given, default in found])
         by_word = {squeeze_word(word): cls for word, cls in MODELS.items()}
         call = _CALL.fullmatch(text)
         if call and (cls := by_word.get(squeeze_word(call[1]).replace("ö", "o"))):
-            return cls, _parameters(cls, call[2], f"{name} is {show(text)}")
+            return _parameters(cls, call[2], f"{name} is {show(text)}")
     functions = either([cls.function_name() for cls in constructed_models()])
     raise WrongKindError(f"{name} is {show(text)}: give the result of {functions}")
 
 
-def _parameters(cls: type[Model], listed: str, found: str) -> tuple[float, ...]:
+def _parameters(cls: type[Model], listed: str, found: str) -> tuple[Maker, tuple[float, ...]]:
     defaults = cls.defaults()
     given: dict[str, float] = {}
     for item in listed.split(","):
@@ -63,12 +75,13 @@ def _parameters(cls: type[Model], listed: str, found: str) -> tuple[float, ...]:
                 f"{found}: write {show(item.strip())} as name=number, with a decimal point"
             )
         key = match[1].lower()
-        if key not in defaults:
+        if key not in (*defaults, FITTED):
             raise WrongKindError(f"{found}: replace {show(key)} by one of {', '.join(defaults)}")
         if key in given:
             raise WrongKindError(f"{found}: give {key} only once")
         given[key] = float(match[2])
+    make = Maker(cls, bool(given.pop(FITTED, 0)))
     values = defaults | given
     if missing := [key for key, value in values.items() if value is dataclasses.MISSING]:
         raise WrongKindError(f"{found}: add {', '.join(missing)}")
-    return tuple(values.values())
+    return make, tuple(values.values())

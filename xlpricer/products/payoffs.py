@@ -101,8 +101,29 @@ PAYOFFS: dict[str, Payoff] = {}
 
 def declare(name: str, *fields: Any, **named: Any) -> Payoff:
     """Add a `Payoff` to the table."""
-    PAYOFFS[name] = Payoff(name, *fields, **named)
-    return PAYOFFS[name]
+    payoff = Payoff(name, *fields, **named)
+    if fault := _fault(payoff):
+        raise TypeError(f"{name} cannot be priced: {fault}")
+    PAYOFFS[name] = payoff
+    return payoff
+
+
+def _fault(payoff: Payoff) -> str:
+    """Why the engines would misread a declaration, if they would."""
+    if (payoff.has_strike or payoff.shape is Shape.POWER) and not payoff.argument:
+        return "its shape needs an argument"
+    if payoff.statistic is None:
+        return "it needs a statistic" * (payoff.shape is Shape.SWAP or payoff.root)
+    order = payoff.statistic.order
+    if type(order) is not float or order < 1 or order % 1:
+        return "its order must be a whole number from 1, written as a float"
+    if payoff.argument and payoff.takes_order and payoff.argument.name != "order":
+        return "the only argument of a swap is its order"
+    if payoff.shape is Shape.EXPONENTIAL:
+        return "only the price can be raised to a power"
+    if (payoff.root or payoff.units != 1) and (order, payoff.units) != (2, POINTS):
+        return "a root or units are for squares, in points"
+    return ""
 
 
 def traded_names() -> list[str]:

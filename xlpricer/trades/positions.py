@@ -165,6 +165,9 @@ def position(observation: Observation, model: Model, curve: Curve | None) -> Pos
         f"end_date is {{end}}: give one within {MAX_MATURITY:g} years of valuation_date",
         end=to_days(end),
     )
+    if contracts.terms.payoff.statistic_at(1.0).weight and contracts.remaining.any():
+        raise model.undefined("a dated trade on weighted returns")
+    model = model.later(-contracts.disrupted * contracts.step)  # it starts from the last price
     if timing.future_expiry[0]:
         model = _future(observation, model)
     check_spot(model, contracts, observation.last_price)

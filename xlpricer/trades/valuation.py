@@ -64,6 +64,7 @@ def trade_report(book: Book) -> TradeReport:
 def trade_greeks(book: Book) -> dict[str, Floats]:
     """Value, vega, theta, gamma, rho, the derivative in each parameter, and parallel vega."""
     parameters = list(book.model.parameters())
+    has_level = bool(book.model.with_role(Role.VOLATILITY_LEVEL))
 
     def greeks(at: Position) -> list[Array]:
         amount = expected_amount(at.model, at.contracts)
@@ -76,11 +77,12 @@ def trade_greeks(book: Book) -> dict[str, Floats]:
             for name in parameters
         ]
         gamma = (up - flat) + (down - flat)
-        slopes.append(at.discount * risk.parallel_vega(at.model, at.contracts, amount))
+        if has_level:
+            slopes.append(at.discount * risk.parallel_vega(at.model, at.contracts, amount))
         return [value, _vega(at, amount), flat - value, gamma, BASIS_POINT * per_rate, *slopes]
 
     names = ["value", "vega", "theta", "gamma", "rho", *(f"d/d {name}" for name in parameters)]
-    names.append("parallel vega")
+    names += ["parallel vega"] * has_level
     return dict(zip(names, book.each(greeks, len(names)), strict=True))
 
 
@@ -93,8 +95,7 @@ def _next_value(at: Position, next_return: float) -> Array:
     today, days = at.observation.timing.valuation_date, at.observation.calendar.days
     tomorrow = days[np.minimum(np.searchsorted(days, today, side="right"), len(days) - 1)]
     passed = at.years_to_payment(today) - at.years_to_payment(tomorrow)
-    years_left = {name: getattr(at.model, name) for name in at.model.with_role(Role.COUNTDOWN)}
-    model = at.model.bumped({name: x - at.contracts.next_step for name, x in years_left.items()})
+    model = at.model.later(at.contracts.next_step)
     amount = expected_amount(model, at.contracts.after(next_return))
     return at.discount / at.discount_over(passed) * amount
 

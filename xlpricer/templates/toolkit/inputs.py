@@ -29,7 +29,8 @@ def between(low: float, high: float, hint: str = "") -> Rule:
 
 
 def allowed_by(declared: parameter.Parameter, hint: str = "") -> Rule:
-    return between(*declared.bounds, hint)
+    low, high = declared.bounds
+    return between(low, min(high, declared.slip), hint)
 
 
 def whole(low: int, high: int) -> Rule:

@@ -3,13 +3,19 @@
 import pytest
 
 from tests.support import conformance
+from xlpricer import scale_volatility
 from xlpricer.models.base import MODELS
 from xlpricer.models.sampling import Sampling
 from xlpricer.products.payoffs import PAYOFFS, traded_names
 
-every_model = pytest.mark.parametrize(
-    "model", [*map(conformance.example, MODELS.values())], ids=MODELS
-)
+EXAMPLES = {name: conformance.example(cls) for name, cls in MODELS.items()}
+# The factors change on a fixing and between two, and also within the dated trade.
+FACTORS = [[0.022, 1.5], [1 / 6, 0.7], [0.3, 1.3], [1, 0.9]]
+EXAMPLES |= {
+    f"scaled {name}": scale_volatility(EXAMPLES[name], FACTORS)
+    for name in ("Schwartz", "SchwartzFuture", "SchobelZhu")
+}
+every_model = pytest.mark.parametrize("model", EXAMPLES.values(), ids=EXAMPLES)
 every_payoff = pytest.mark.parametrize("payoff", PAYOFFS.values(), ids=PAYOFFS)
 
 

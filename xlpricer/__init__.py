@@ -9,6 +9,8 @@ their fields and every numeric argument may be arrays, which broadcast.
 from xlpricer.models.schwartz import Schwartz
 from xlpricer.models.schobel_zhu import SchobelZhu
 from xlpricer.models.heston import Heston
+from xlpricer.models.bates import Bates
+from xlpricer.models.svcj import SVCJ
 
 # isort: on
 from xlpricer.calibration.fits import (
@@ -17,8 +19,10 @@ from xlpricer.calibration.fits import (
     fit_variance,
     fit_variance_report,
 )
+from xlpricer.calibration.option_fit import fit_options, fit_options_report
 from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
 from xlpricer.calibration.sample import sample_prices
+from xlpricer.calibration.variance_curve import match_variance, scale_volatility
 from xlpricer.core.errors import (
     ConvergenceError,
     ExplosionError,
@@ -32,6 +36,7 @@ from xlpricer.engines.chisq import chisq_sum_cdf, chisq_sum_pdf
 from xlpricer.engines.distribution import rv_pdf, rv_quantile
 from xlpricer.engines.greeks import greeks, vega
 from xlpricer.engines.pricers import (
+    european_option,
     forward,
     kurtosis_swap,
     log_price_moment,
@@ -49,6 +54,8 @@ from xlpricer.engines.pricers import (
 from xlpricer.engines.returns import explosion_time, largest_step, return_mean, return_variance
 from xlpricer.engines.simulation.estimates import monte_carlo, monte_carlo_stdev
 from xlpricer.engines.simulation.histogram import monte_carlo_histogram
+from xlpricer.engines.vanillas import smile
+from xlpricer.engines.vix import vix_future, vix_option
 from xlpricer.inputs.prices import read_prices
 from xlpricer.market.black import black, implied_volatility
 from xlpricer.market.calendars import calendars, return_count, schedule
@@ -100,5 +107,5 @@ from xlpricer.trades.valuation import (
 )
 from xlpricer.version import __version__
 
-# The worksheet's names for the three constructors.
-schwartz, schobel_zhu, heston = Schwartz, SchobelZhu, Heston
+# The worksheet's names for the constructors.
+schwartz, schobel_zhu, heston, bates, svcj = Schwartz, SchobelZhu, Heston, Bates, SVCJ

@@ -105,7 +105,9 @@ def test_vanishing_vol_of_vol_gives_the_noncentral_chi_square(model, periods):
 def test_the_operator_reproduces_the_closed_form_for_schwartz_log_returns(sigma, periods, start):
     model = replace(SCHWARTZ, sigma=sigma)
     exact = law_of(model, 1, periods, start)
-    transform = partial(OperatorTransform, model.diffusion(Sampling(1.0, periods, start)))
+    transform = partial(
+        OperatorTransform, model.factors().diffusion([Sampling(1.0, periods, start)])
+    )
     numerical = refined_law.RefinedLaw(transform, exact.mean[0], periods)
     which, levels, shift = np.zeros(5, int), exact.mean * MONEYNESS, exact.mean * np.full(5, 0.3)
     with np.errstate(all="ignore"):

@@ -82,7 +82,7 @@ class Merton(Model):
         return length * (u * self.drift + (u * self.sigma) ** 2 / 2 + self._jump_exponent(u))
 
     def explosion_time(self, power, start):
-        return np.full(len(power), np.inf)
+        return np.full(np.shape(power), np.inf)
 
     def _cumulant(self, order):
         """Of the log return over a year."""
@@ -106,6 +106,7 @@ MODEL = conformance.example(Merton)
 DEFINED = [
     "forward",
     "price_moment",
+    "european_option",
     "variance_swap",
     "skewness_swap",
     "kurtosis_swap",

@@ -75,7 +75,9 @@ def test_the_exact_schwartz_law_against_dense_eigenvalues(runs, start, kappa):
 
 def test_the_operator_against_the_exact_schwartz_law():
     sampling, dense = sampling_of(RUNS, 0.2), dense_law(SCHWARTZ, RUNS, 0.2)
-    ours = RefinedLaw(partial(OperatorTransform, SCHWARTZ.diffusion(sampling)), dense.mean[0], 10)
+    ours = RefinedLaw(
+        partial(OperatorTransform, SCHWARTZ.factors().diffusion(sampling.runs())), dense.mean[0], 10
+    )
     which, strikes = np.zeros(3, int), dense.mean * np.array([1, 0.5, 2.5])
     expected = dense.option(which, strikes, True)
     assert ours.option(which, strikes, True) == pytest.approx(expected, abs=1e-5 * expected[0])

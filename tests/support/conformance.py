@@ -1,6 +1,5 @@
 """What must hold of any model with any payoff. Each check uses the model's own example."""
 
-import dataclasses
 import math
 
 import numpy as np
@@ -33,6 +32,8 @@ def argument_for(model, payoff):
     """A strike a little below the mean level, or an order."""
     if not payoff.has_strike:
         return ORDER
+    if not payoff.statistic:
+        return 0.98 * xlp.forward(model, MATURITY)
     sums = simulated(model, payoff, Sampling(MATURITY, 6.0), 500)
     return 0.8 * float(payoff.level(sums * payoff.units / MATURITY).mean())
 
@@ -44,6 +45,8 @@ def price(model, payoff, argument, periods=6, returns="log", maturity=MATURITY):
 
 def check_against_simulation(model, payoff, periods, returns):
     argument = argument_for(model, payoff)
+    if payoff.name == "rv_moment" and returns == "simple" and "var_jump" in model.parameters():
+        argument = 2.0  # higher ones are refused there, as docs/methods.md says
     closed = price(model, payoff, argument, periods, returns)
     terms = payoff.name, model, MATURITY, periods, argument, "call", returns
     value, error = xlp.monte_carlo(*terms, controls="off")
@@ -59,7 +62,7 @@ def check_against_simulation(model, payoff, periods, returns):
 def check_text(model):
     assert xlp.parse_model(str(model)) == model
     for name, value in model.parameters().items():
-        other = dataclasses.replace(model, **{name: value * 0.999 + 1e-3 / 3})
+        other = model.refitted({name: value * 0.999 + 1e-3 / 3})
         assert xlp.parse_model(str(other)) == other
         assert xlp.parse_model(str(other).upper()) == other
 
@@ -71,7 +74,9 @@ def check_greeks(model, payoff, periods):
     value = price(model, payoff, argument, periods)
     for name, x in (model.parameters() | {"maturity": MATURITY}).items():
         points = x + np.array([-1e-4, 1e-4]) * (abs(x) or 1)
-        bumped = model if name == "maturity" else dataclasses.replace(model, **{name: points})
+        if name == "maturity" and not model.IS_SMOOTH_IN_TIME:
+            points = x - np.array([1e-6, 0])
+        bumped = model if name == "maturity" else model.refitted({name: points})
         years = points if name == "maturity" else MATURITY
         down, up = price(bumped, payoff, argument, periods, maturity=years)
         expected = (up - down) / (points[1] - points[0])
@@ -89,7 +94,10 @@ def check_dated_trade(model, payoff):
     terms = payoff.name, model, DAYS[5], DAYS[0], DAYS[12], strike, 1.0, fixings
     value = xlp.trade_value(*terms, order=order, curve=0)
 
-    to_come = simulated(model, payoff, Sampling(9 / 252, 7.0, leading=(3 / 252, 1.0)), 100_000)
+    at_last_price = model.later(-2 / 252)
+    to_come = simulated(
+        at_last_price, payoff, Sampling(9 / 252, 7.0, leading=(3 / 252, 1.0)), 100_000
+    )
     measure = ((moves**order).sum() + to_come) * payoff.units * 252 / 12
     if payoff.root:
         amounts = np.sqrt(measure) - strike

@@ -11,30 +11,24 @@ import numpy as np
 from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
 from xlpricer.calibration.futures_volatility import implied_volatilities, moved_volatility
 from xlpricer.calibration.least_squares import Solution, solve
+from xlpricer.calibration.quoted_strikes import quoted_strikes, single_model
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array
-from xlpricer.core.batches import common_shape, whole_argument
+from xlpricer.core.batches import whole_argument
 from xlpricer.core.errors import (
     ConvergenceError,
     InputError,
-    WrongKindError,
     XlpricerError,
-    show,
 )
 from xlpricer.core.signatures import with_arguments_of
-from xlpricer.engines.pricers import forward, variance_swap
+from xlpricer.engines.pricers import forward
 from xlpricer.inputs.cells import is_blank
 from xlpricer.inputs.tables import as_grid
 from xlpricer.market.maturities import term_quotes
-from xlpricer.models.base import Model, checked_model
-from xlpricer.models.sampling import RETURNS
-from xlpricer.products.terms import HIGHEST_STRIKE, LOWEST_STRIKE
+from xlpricer.models.base import Model
 
-UNITS = ("variance", "volatility")
 FUTURES_PARAMETERS = "kappa, risk_premium"
 _PRICE_HEADINGS = ("settle|settlement", "close|last|latest", "price|mid")
-_VOLATILITY = "vols?|volatility|volatilities"
-_STRIKE_HEADINGS = ("mid", "strike", f"variance|{_VOLATILITY}")
 # Relative misses, in price or in volatility, that earn a warning and a refusal.
 _POOR_FIT, _NO_FIT = 0.05, 0.5
 
@@ -100,7 +94,7 @@ def fit_futures_report(
     with whole_argument():
         return dataclasses.replace(
             fit,
-            warnings=moved_volatility(model, fit.values, maturities) + fit.warnings,
+            warnings=fit.warnings + moved_volatility(model, fit.values, maturities),
             volatilities=implied_volatilities(model, fit.values, maturities),
         )
 
@@ -120,49 +114,15 @@ def fit_variance_report(
     periods_per_year: float = 252.0,
     valuation_date: Any = None,
 ) -> Fit:
-    units = checks.keyword("units", units, UNITS)
-    returns = checks.keyword("returns", returns, RETURNS)
-    frequency = checks.number("periods_per_year", periods_per_year)
-    if common_shape([frequency]) or not 1 <= frequency <= 100_000:
-        raise InputError(
-            f"periods_per_year is {show(frequency)}: give one number of returns a year, such as 252"
-        )
-    table, maturities, column = term_quotes(quotes, valuation_date, "strike", *_STRIKE_HEADINGS)
-    strikes = table.numbers(column, "strike")
-    if table.says(column, _VOLATILITY) and not table.says(column, "variance points|squared"):
-        units = "volatility"
-    table.require(maturities >= 1e-6, "the maturity in row {row} of quotes is 0: give a later one")
-    power = 2.0 if units == "variance" else 1.0
-    table.require(
-        (strikes >= LOWEST_STRIKE) & (strikes <= HIGHEST_STRIKE**power),
-        f"the strike in row {{row}} of quotes is {{strike}}: give {units} points, "
-        f"such as {20**power:g} for 20%, or change units",
-        strike=strikes,
-    )
-    periods = np.maximum(np.round(maturities * frequency), 1)
-
-    def fair(at: Model) -> Array:
-        return variance_swap(at, maturities, periods, returns) ** (power / 2)
-
-    fit = _fit(model, parameters, maturities, strikes, fair, power)
-    if units == "variance" and _look_like_volatilities(strikes, fair(model)):
-        slip = (
-            f"quotes has strikes such as {show(strikes[0])}, which suit model only as volatility "
-            'points: set units to "volatility", or start from a model nearer these variances'
-        )
-        return dataclasses.replace(fit, problems=[slip, *fit.problems])
-    return fit
+    quoted = quoted_strikes(quotes, units, returns, periods_per_year, valuation_date)
+    fit = _fit(model, parameters, quoted.maturities, quoted.strikes, quoted.fair, quoted.power)
+    return dataclasses.replace(fit, problems=quoted.slips(model) + fit.problems)
 
 
 @with_arguments_of(fit_variance_report)
 def fit_variance(fit: Fit) -> Model:
     """The model whose variance swaps best match `quotes`: rows of maturity and fair strike."""
     return announced(fit.model, fit.warnings)
-
-
-def _look_like_volatilities(strikes: Array, variances: Array) -> bool:
-    """Far below the starting model's variances, and within a factor of 2 of their roots."""
-    return bool(np.all((5 * strikes < variances) & (abs(np.log2(strikes**2 / variances)) < 2)))
 
 
 def _fit(
@@ -174,9 +134,7 @@ def _fit(
     power: float,
 ) -> Fit:
     """Minimise the squares of log(price / quote) / power."""
-    if common_shape(checked_model(model).numbers):
-        raise WrongKindError("model holds several sets of parameters: give one to start from")
-    names = _checked_names(model, parameters)
+    names = checked_names(single_model(model), parameters)
     if len(quotes) < len(names):
         raise InputError(
             f"parameters names {len(names)} but quotes has only {len(quotes)}: "
@@ -206,10 +164,10 @@ def _verdicts(solution: Solution, worst_miss: float) -> tuple[list[str], list[st
         cure = ": check the quotes, their units and the parameters held fixed"
         return [missed + cure, *solution.problems], solution.warnings
     doubt = SeriousDoubt(missed, f"misses a quote by {worst_miss:.0%}")
-    return solution.problems, solution.warnings + [doubt] * bool(worst_miss > _POOR_FIT)
+    return solution.problems, [doubt] * bool(worst_miss > _POOR_FIT) + solution.warnings
 
 
-def _checked_names(model: Model, parameters: Any) -> list[str]:
+def checked_names(model: Model, parameters: Any) -> list[str]:
     """From text such as "kappa, theta", or from a list of names."""
     known = list(model.parameters())
     cells = [cell for row in as_grid("parameters", parameters) for cell in row]

@@ -30,12 +30,11 @@ class Solution:
     warnings: list[str]
 
 
-class _Problem:
+class Problem:
     """The search runs in variables of size about 1."""
 
-    def __init__(self, model: Model, names: Sequence[str], misfit: Misfit) -> None:
-        self.model, self.names, self.misfit = model, list(names), misfit
-        self.count = len(misfit(model))  # the user's own model must have prices
+    def __init__(self, model: Model, names: Sequence[str]) -> None:
+        self.model, self.names = model, list(names)
         self.declared = [model.declared()[name] for name in names]
         self.in_logs = np.array([each.fit_scale is None for each in self.declared])
         self.scales = np.array([each.fit_scale or 1.0 for each in self.declared])
@@ -52,33 +51,32 @@ class _Problem:
     def model_at(self, x: Array) -> Model:
         return self.model.bumped(self.values(x))
 
-    def residuals(self, x: Array) -> Array:
-        checkpoint()
-        try:
-            found = self.misfit(self.model_at(x))
-        except OutOfTimeError:
-            raise
-        except (XlpricerError, OverflowError):
-            return np.full(self.count, _FAILED)
-        return np.clip(np.nan_to_num(found, nan=_FAILED), -_FAILED, _FAILED)
-
-    def starts(self) -> list[Array]:
-        """The user's values, then each of the parameters' own first guesses."""
-        given = self.model.parameters()
-        others = zip(self.names, self.declared, strict=True)
-        guesses = [given, *(given | {name: x} for name, each in others for x in each.fit_starts)]
-        points = (self.variables(np.array([one[name] for name in self.names])) for one in guesses)
-        return [np.clip(x, self.low + 1e-2, self.high - 1e-2) for x in points]
+    def start(self, changes: dict[str, float]) -> Array:
+        """The model's own values but for these, moved off the bounds."""
+        given = self.model.parameters() | changes
+        x = self.variables(np.array([given[name] for name in self.names]))
+        return np.clip(x, self.low + 1e-2, self.high - 1e-2)
 
 
 def solve(model: Model, names: Sequence[str], misfit: Misfit) -> Solution:
     from scipy.optimize import least_squares
 
+    def residuals(x: Array) -> Array:
+        checkpoint()
+        try:
+            found = misfit(problem.model_at(x))
+        except OutOfTimeError:
+            raise
+        except (XlpricerError, OverflowError):
+            return np.full(count, _FAILED)
+        return np.clip(np.nan_to_num(found, nan=_FAILED), -_FAILED, _FAILED)
+
     with np.errstate(all="ignore"):
-        problem = _Problem(model, names, misfit)
+        problem, count = Problem(model, names), len(misfit(model))  # it must have prices itself
+        guesses = [{name: x} for name in names for x in model.declared()[name].fit_starts]
         runs = [
             least_squares(
-                problem.residuals,
+                residuals,
                 start,
                 jac="3-point",
                 bounds=(problem.low, problem.high),
@@ -87,7 +85,7 @@ def solve(model: Model, names: Sequence[str], misfit: Misfit) -> Solution:
                 gtol=1e-15,
                 max_nfev=_MOST_STEPS,
             )
-            for start in problem.starts()
+            for start in map(problem.start, [{}, *guesses])
         ]
         least = min(run.cost for run in runs)
         tied = [run for run in runs if run.cost <= least * (1 + 1e-9) + 1e-24]
@@ -96,11 +94,13 @@ def solve(model: Model, names: Sequence[str], misfit: Misfit) -> Solution:
             raise ConvergenceError(
                 "the model cannot come near the quotes: check their units, and the model"
             )
-        return _judged(problem, *_polished(problem, best.x, best.fun, best.jac), best.success)
+        return judged(
+            problem, *_polished(problem, residuals, best.x, best.fun, best.jac), best.success
+        )
 
 
 def _polished(
-    problem: _Problem, x: Array, residuals: Array, jacobian: Array
+    problem: Problem, misses: Callable[[Array], Array], x: Array, residuals: Array, jacobian: Array
 ) -> tuple[Array, Array, Array]:
     """Gauss-Newton steps, for the digits that a search cannot see in a sum of squares.
 
@@ -110,17 +110,17 @@ def _polished(
         if np.minimum(x - problem.low, problem.high - x).min() < 2 * _POLISHING_REACH:
             break
         bumps = _POLISHING_REACH * np.eye(len(x))
-        slopes = [problem.residuals(x + bump) - problem.residuals(x - bump) for bump in bumps]
+        slopes = [misses(x + bump) - misses(x - bump) for bump in bumps]
         smooth = np.array(slopes).T / (2 * _POLISHING_REACH)
         step = np.linalg.lstsq(smooth, -residuals, rcond=None)[0]
         if not abs(step).max() < _POLISHING_REACH:
             break
-        x, residuals, jacobian = x + step, problem.residuals(x + step), smooth
+        x, residuals, jacobian = x + step, misses(x + step), smooth
     return x, residuals, jacobian
 
 
-def _judged(
-    problem: _Problem, x: Array, residuals: Array, jacobian: Array, converged: bool
+def judged(
+    problem: Problem, x: Array, residuals: Array, jacobian: Array, converged: bool
 ) -> Solution:
     values = problem.values(x)
     _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
@@ -131,25 +131,22 @@ def _judged(
     sizes = np.where(problem.in_logs, list(values.values()), problem.scales)
 
     def listed(chosen: Array) -> str:
-        return " and ".join(name for name, is_in in zip(values, chosen, strict=True) if is_in)
+        *others, last = (name for name, is_in in zip(values, chosen, strict=True) if is_in)
+        return f"{', '.join(others)} and {last}" if others else last
 
     problems: list[str] = []
     warnings: list[str] = []
     if (unknown := leverage * QUOTE_PRECISION > 1).any():
-        problems.append(
-            f"the quotes do not determine {listed(unknown)}: "
-            "fit fewer parameters, or add quotes at other maturities"
-        )
+        text = f"the quotes do not determine {listed(unknown)}"
+        cure = ": fit fewer parameters, or add quotes at other maturities"
+        problems.append(SeriousDoubt(text + cure, f"{listed(unknown)} not determined"))
     elif not converged:
-        problems.append(
-            f"the fit did not converge in {_MOST_STEPS} steps: "
-            "start from a closer model, or fit fewer parameters"
-        )
+        cure = "start from a closer model, or fit fewer parameters"
+        problems.append(SeriousDoubt(f"the fit did not converge: {cure}", "did not converge"))
     if (on_edge := np.minimum(x - problem.low, problem.high - x) < 1e-6).any():
-        problems.append(
-            f"the fit drives {listed(on_edge)} to the edge of the allowed range: "
-            "check the quotes and the parameters held fixed"
-        )
+        text = f"the fit drives {listed(on_edge)} to the edge of the allowed range"
+        cure = ": check the quotes and the parameters held fixed"
+        problems.append(SeriousDoubt(text + cure, f"{listed(on_edge)} at a bound"))
     if (vague := (leverage * noise > 1) & ~unknown).any():
         text = f"the residuals leave {listed(vague)} very uncertain"
         warnings.append(SeriousDoubt(text, f"{listed(vague)} very uncertain"))

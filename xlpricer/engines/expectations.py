@@ -13,6 +13,7 @@ from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.core.batches import common_shape, groups
 from xlpricer.core.errors import ExplosionError, require
 from xlpricer.engines.batching import over_batch, over_laws
+from xlpricer.engines.vanillas import undiscounted_option
 from xlpricer.models.base import Model
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.statistic import Statistic
@@ -58,7 +59,7 @@ def expectation(
     accrued: Floats = 0.0,
 ) -> Floats:
     if payoff.statistic is None:
-        return _of_the_price(payoff, model, sampling.maturity, argument)
+        return _of_the_price(payoff, model, sampling.maturity, argument, call)
     if not payoff.needs_law:
         return accrued + scale * expected_sum(model, payoff.statistic_at(argument), sampling)
 
@@ -84,7 +85,11 @@ def expectation(
     return accurate(values, _NOUNS.get(payoff.shape, "probability"))
 
 
-def _of_the_price(payoff: Payoff, model: Model, maturity: Floats, argument: Floats) -> Floats:
+def _of_the_price(
+    payoff: Payoff, model: Model, maturity: Floats, argument: Floats, call: bool
+) -> Floats:
+    if payoff.is_option:
+        return accurate(undiscounted_option(model, maturity, argument, call), "option")
     if payoff.shape is Shape.EXPONENTIAL:
         return accurate(over_batch(_price_moment, model, maturity, argument), "price moment")
     if payoff.shape is not Shape.POWER:

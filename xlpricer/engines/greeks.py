@@ -1,5 +1,6 @@
 """Sensitivities of any product to each of its model's parameters and to its maturity."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,9 +62,10 @@ class Sensitivities:
             def of_part(rows: Indices, points: Array) -> Array:
                 return price(part[rows], points)
 
-            return slope(
-                of_part, name, self._declared[name], x[part], self.value[part], self._noise
-            )
+            declared = self._declared[name]
+            if name == MATURITY and not self.contract.model.IS_SMOOTH_IN_TIME:
+                declared = replace(declared, bounds=(SHORTEST_MATURITY, x[part]))  # from below
+            return slope(of_part, name, declared, x[part], self.value[part], self._noise)
 
         return fill(self.shape, chunks(np.arange(len(x)), _ROWS_AT_ONCE), compute)
 

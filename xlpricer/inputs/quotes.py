@@ -96,7 +96,9 @@ def quote_table(name: str, source: Any, layout: str) -> QuoteTable:
 
 
 def headed_table(name: str, rows: dict[int, list[Cell]], header: Grid) -> QuoteTable:
-    while len(header) > 1 and sum(not is_blank(cell) for cell in header[0]) == 1:
+    while len(header) > 1 and len(alone := [c for c in header[0] if not is_blank(c)]) == 1:
+        if len(header) == 2 and str(alone[0]).isalpha():  # such as Months above "to expiry"
+            break
         del header[0]  # a title, which says nothing of the column that it stands in
     filled = zip(*header, *rows.values(), strict=True)
     columns = [index for index, cells in enumerate(filled) if not all(map(is_blank, cells))]

@@ -73,19 +73,19 @@ class Maturities:
 
 
 def term_quotes(
-    quotes: Any, valuation_date: Any, what: str, *quote_headings: str
+    quotes: Any, valuation_date: Any, what: str, *quote_headings: str, name: str = "quotes"
 ) -> tuple[QuoteTable, Array, int]:
     """A table for a fit, the years to each of its maturities, and the column that holds `what`."""
     layout = f"two columns, maturity and {what}, or headings that say which those are"
-    table = quote_table("quotes", quotes, layout)
+    table = quote_table(name, quotes, layout)
     if len(table.rows) > MAX_QUOTES:
-        raise LimitError(f"quotes has {len(table.rows):,} rows: give at most {MAX_QUOTES:,}")
+        raise LimitError(f"{name} has {len(table.rows):,} rows: give at most {MAX_QUOTES:,}")
     first, second = maturity_and_quote(table, layout, *quote_headings)
     maturities, cells = read_maturities(table, first), table.cells(first)
     today = checked_serials("valuation_date", valuation_date, optional=True)
     if np.ndim(today):
         raise WrongKindError("valuation_date holds several dates: give one")
-    found = "the maturity in row {row} of quotes is {cell}"
+    found = "the maturity in row {row} of " + name + " is {cell}"
     if not today:
         cure = ", a date or a contract: give valuation_date, from which to count it"
         table.require(~np.isnan(maturities.years), found + cure, cell=cells)

@@ -1,4 +1,4 @@
-"""The moments of a price driven by one affine state, as under Heston and Schobel-Zhu."""
+"""The moments of a price driven by one affine state, with or without jumps."""
 
 import math
 from abc import abstractmethod
@@ -10,19 +10,23 @@ import numpy as np
 from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.core.batches import chunks
 from xlpricer.core.errors import ExplosionError, require
-from xlpricer.models.no_jumps import NoJumps
+from xlpricer.models.base import Model
 from xlpricer.models.sampling import Sampling
-from xlpricer.numerics import riccati
 from xlpricer.numerics.differences import central_moments
 from xlpricer.numerics.lognormal import shifted_moment
-from xlpricer.numerics.polynomial_process import GeneratorTerm, PolynomialProcess, monomials
+from xlpricer.numerics.polynomial_process import (
+    GeneratorTerm,
+    PolynomialProcess,
+    moment_of_squares,
+    monomials,
+)
 from xlpricer.numerics.sums import sum_rule
 
 _MATRIX_ENTRIES_AT_ONCE = 2**18
 
 
-class AffineVolatility(NoJumps):
-    """dS / S = (rate - dividend) dt + sqrt(variance) dW, with variance = state^STATE_POWER."""
+class AffineVolatility(Model):
+    """Between any jumps dS / S = drift dt + sqrt(variance) dW; variance is state^STATE_POWER."""
 
     STATE_POWER: ClassVar[int]
     kappa: Floats
@@ -35,37 +39,38 @@ class AffineVolatility(NoJumps):
     @abstractmethod
     def initial_state(self) -> Floats: ...
 
-    @abstractmethod
-    def state_moments(self, time: Floats) -> tuple[Floats, Floats]:
-        """The state's mean and variance."""
+    @property
+    def carry(self) -> Floats:
+        return self.rate - self.dividend
+
+    @property
+    def drift(self) -> Floats:
+        return self.carry
 
     @abstractmethod
-    def log_transform(self, speed: Array, loading: Array, length: Array, start: Array) -> Array:
-        """log E[exp(loading * integrated variance)] over `length` years from `start`.
-
-        Within those years the state reverts at `speed`, its kappa under another measure.
-        """
-
-    def time_to_explode(self, speed: Array, loading: Array, start: Floats) -> Array:
-        """The `length` at which `log_transform` becomes infinite.
-
-        The Gaussian model's variance solves Heston's equation at twice the kappa and sigma.
-        """
-        power = self.STATE_POWER
-        quadratic = (power * self.sigma) ** 2
-        spread = quadratic * -np.expm1(-power * self.kappa * start) / (2 * power * self.kappa)
-        return riccati.time_to_reach(quadratic, power * speed, loading, spread)
-
-    def tilted(self, power: Array) -> tuple[Array, Array]:
-        """The speed and the loading that give E[S^power]: Zhang (A.3)."""
-        return self.kappa - self.rho * self.sigma * power, power * (power - 1) / 2
+    def martingale_log_mgf(self, u: Array, start: Array, length: Array) -> Array:
+        """`log_mgf` without the carry."""
 
     def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
-        carry = (self.rate - self.dividend) * length
-        return u * carry + self.log_transform(*self.tilted(u), length, start)
+        return u * (self.carry * length) + self.martingale_log_mgf(u, start, length)
 
-    def explosion_time(self, power: Array, start: Floats) -> Array:
-        return self.time_to_explode(*self.tilted(power), start)
+    def state_generator(self) -> list[GeneratorTerm]:
+        return [
+            GeneratorTerm(self.kappa * self.theta, 0, 0, 1),
+            GeneratorTerm(-self.kappa, 1, 0, 1),
+            GeneratorTerm(self.sigma**2 / 2, 2 - self.STATE_POWER, 0, 2),
+        ]
+
+    def generator(self, order: int) -> list[GeneratorTerm]:
+        """Of the log price and the state, on polynomials up to this order."""
+        half = np.full(len(self.kappa), 0.5)
+        return [
+            GeneratorTerm(self.drift, 0, 1, 0),
+            GeneratorTerm(-half, self.STATE_POWER, 1, 0),
+            GeneratorTerm(half, self.STATE_POWER, 2, 0),
+            GeneratorTerm(self.rho * self.sigma, 1, 1, 1),
+            *self.state_generator(),
+        ]
 
     def check_return_moment(self, run: Sampling, power: float) -> None:
         """Refuse a run whose last simple return has no moment of this power."""
@@ -91,7 +96,7 @@ class AffineVolatility(NoJumps):
             """The sum over the periods of E[W^power] - 1, for W = growth over its mean."""
             model, part = self.take(np.s_[rows, None, None]), run.take(np.s_[rows, None, None])
             start = part.start + part.step * index
-            exponent = model.log_transform(*model.tilted(powers[..., None]), part.step, start)
+            exponent = model.martingale_log_mgf(powers[..., None], start, part.step)
             return np.expm1(exponent) @ counts
 
         def is_finite(rows: Indices, powers: Array) -> Array:
@@ -100,7 +105,7 @@ class AffineVolatility(NoJumps):
             return part.step < model.explosion_time(powers, last_start)
 
         central = central_moments(excess_moments, is_finite, run.periods, order)
-        return shifted_moment((self.rate - self.dividend) * run.step, central)
+        return shifted_moment(self.carry * run.step, central)
 
     def _by_polynomials(
         self, order: int, compute: Callable[[PolynomialProcess, Indices], Array]
@@ -108,16 +113,7 @@ class AffineVolatility(NoJumps):
         size = len(monomials(order, self.STATE_POWER))
         result = np.empty(len(self.kappa))
         for rows in chunks(np.arange(len(result)), max(1, _MATRIX_ENTRIES_AT_ONCE // size**2)):
-            model, half = self.take(rows), np.full(len(rows), 0.5)
-            generator = [
-                GeneratorTerm(model.rate - model.dividend, 0, 1, 0),
-                GeneratorTerm(-half, self.STATE_POWER, 1, 0),
-                GeneratorTerm(half, self.STATE_POWER, 2, 0),
-                GeneratorTerm(model.kappa * model.theta, 0, 0, 1),
-                GeneratorTerm(-model.kappa, 1, 0, 1),
-                GeneratorTerm(model.rho * model.sigma, 1, 1, 1),
-                GeneratorTerm(model.sigma**2 / 2, 2 - self.STATE_POWER, 0, 2),
-            ]
+            generator = self.take(rows).generator(order)
             result[rows] = compute(PolynomialProcess(generator, order, self.STATE_POWER), rows)
         return result
 
@@ -143,14 +139,9 @@ class AffineVolatility(NoJumps):
 
         return self._by_polynomials(order, compute)
 
-    def squares_moment(self, sampling: Sampling, order: int) -> Array:
-        """E[(sum of squared log returns)^order]. Vectors that agree in `sampling.counts`."""
-
-        def compute(process: PolynomialProcess, rows: Indices) -> Array:
-            part = sampling.take(rows)
-            runs = [(run.step, int(run.periods[0])) for run in part.runs()]
-            return process.value(
-                process.moment_of_squares(runs), self.initial_state[rows], part.start
-            )
-
-        return self._by_polynomials(2 * order, compute)
+    def squares_moment(self, runs: Sampling, order: int) -> float:
+        """E[(sum of squared log returns)^order], where the elements are successive runs."""
+        process = PolynomialProcess(self.generator(2 * order), 2 * order, self.STATE_POWER)
+        series = process.squares_series(runs.step)
+        by_run = [(series[:, [n]], int(count)) for n, count in enumerate(runs.periods)]
+        return float(process.value(moment_of_squares(by_run), self.initial_state, runs.start)[0])

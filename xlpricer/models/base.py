@@ -36,6 +36,7 @@ class Model(Dynamics, ABC):
 
     def __init_subclass__(cls) -> None:
         """A subclass that changes a finished model keeps none of that model's mathematics."""
+        super().__init_subclass__()
         parent = next((each for each in cls.__mro__[1:] if each in MODELS.values()), None)
         added = [each for each in cls.__mro__ if parent and each not in parent.__mro__]
         own = {name for each in added for name in vars(each) if name[0] != "_"}
@@ -79,6 +80,10 @@ class Model(Dynamics, ABC):
             object.__setattr__(self, name, parameter.checked(name, getattr(self, name), fitted))
         common_shape(self.numbers)
         self.check_parameters()
+
+    def guesses(self) -> Sequence[dict[str, float]]:
+        """Where a fit to options may start, apart from the levels of volatility."""
+        return [{}]
 
     def check_parameters(self) -> None:
         """Refuse values that are each in range, but do not go together."""

@@ -21,12 +21,16 @@ class Dynamics:
     """
 
     SCHEMES: ClassVar[Mapping[str, type[Scheme[Any]]]] = {}
+    IS_SMOOTH_IN_TIME: ClassVar[bool] = True  # or a price may have a kink in its maturity
     spot: Floats
     rate: Floats
 
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
     def undefined(self, what: str) -> NoMethodError:
-        name = type(self).__name__
-        return NoMethodError(f"model is a {name}, which has no method for {what}: use another")
+        return NoMethodError(f"model is a {self.name}, which has no method for {what}: use another")
 
     def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
         """log E[exp(u r)] for the log return r over `length` years from `start`, at complex u."""
@@ -77,6 +81,13 @@ class Dynamics:
         """The law of the sum of squared returns."""
         raise self.undefined("the distribution of realized variance")
 
+    def log_contract_law(self, start: Array, length: Array) -> tuple[Array, Law]:
+        """Of -2 E[ln(price / forward)] over `length` years, as it will be known at `start`.
+
+        It is the sum of a floor and a variable with the law given. For one element.
+        """
+        raise self.undefined("a volatility index")
+
     def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
         """The way to simulate a run of equal steps, for floats."""
         if name not in self.SCHEMES:
@@ -85,7 +96,7 @@ class Dynamics:
 
     def future(self, expiry: Floats) -> Any:
         """The model of the futures contract that delivers in `expiry` years."""
-        raise WrongKindError(f"model is a {type(self).__name__}: give a Schwartz model of the spot")
+        raise WrongKindError(f"model is a {self.name}: give a Schwartz model of the spot")
 
     # The rest only save time or digits, and their defaults are safe for any model.
 

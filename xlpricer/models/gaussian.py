@@ -13,6 +13,7 @@ from numpy.random import Generator
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.errors import InputError, require
 from xlpricer.models.dynamics import NUMERICAL_NOISE
+from xlpricer.models.increments import Factors, Increments, Noise, steady_noise
 from xlpricer.models.no_jumps import NoJumps, NoJumpsScheme
 from xlpricer.models.parameter import RATE, Parameter, Role, volatility
 from xlpricer.models.sampling import Sampling
@@ -31,14 +32,14 @@ from xlpricer.numerics.sums import sum_rule
 # A gap in log price this wide, closed this fast, is a price typed in place of its logarithm.
 _ABSURD_GAP, _ABSURD_DRIFT = 25.0, 15.0
 
-MU = Parameter("Long-run level of the log price.")
+MU = Parameter("Long-run level of the log price.", role=Role.FORWARD)
 SIGMA = replace(
     volatility("Volatility: 0.2 for 20%.", Role.VEGA | Role.VOLATILITY_LEVEL),
     bounds=(1e-8, 100.0),
     too_low="give a volatility above zero, such as 0.2",
 )
 DISCOUNT_RATE = replace(RATE, help="Interest rate, continuously compounded. It only discounts.")
-RISK_PREMIUM = Parameter("Prices use the mean mu - risk_premium.")
+RISK_PREMIUM = Parameter("Prices use the mean mu - risk_premium.", role=Role.FORWARD)
 
 
 class GaussianModel(NoJumps):
@@ -71,12 +72,27 @@ class GaussianModel(NoJumps):
     def return_law(self, run: Sampling, index: Floats) -> tuple[Floats, Floats]:
         """The mean and variance of a log return. The first has index 0."""
 
+    @abstractmethod
+    def increments(self, noise: Noise, start: Floats, length: Floats) -> Increments:
+        """Over a span of time, with every volatility multiplied as `noise` says."""
+
+    @abstractmethod
+    def variation(self, noise: Noise, start: Floats, length: Floats) -> Floats:
+        """The quadratic variation, on the same terms."""
+
+    def log_price_shift(self, noise: Noise) -> Floats:
+        """What that multiplication adds to `log_price`."""
+        return 0.0
+
+    def factors(self) -> Factors:
+        return Factors(self.kappa, partial(self.increments, steady_noise))
+
     def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
         mean, variance = self.return_law(Sampling(length, 1.0, start), 0.0)
         return u * mean + u**2 * variance / 2
 
     def explosion_time(self, power: Array, start: Floats) -> Array:
-        return np.full(len(power), np.inf)
+        return np.full(np.shape(power), np.inf)
 
     def log_price_moment(self, maturity: Array, order: int) -> Array:
         mean, variance = self.return_law(Sampling(maturity, 1.0), 0.0)
@@ -110,9 +126,9 @@ class GaussianModel(NoJumps):
         if sampling.returns == "log":
             return ChiSquareSum(variances, counts, counts * means**2)
         transform_at = partial(IndependentTransform, means[0], variances[0], counts)
-        return self._simple_law(sampling, transform_at)
+        return self.simple_law(sampling, transform_at)
 
-    def _simple_law(
+    def simple_law(
         self, sampling: Sampling, transform_at: Callable[[Resolution], Transform]
     ) -> Law:
         mean = self.expected_sum(SQUARES, sampling)[0]
@@ -127,8 +143,8 @@ class GaussianModel(NoJumps):
     def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
         if name == "euler":
             raise InputError(
-                'scheme is "euler": that is for SchobelZhu and Heston, '
-                f"so leave it out for {type(self).__name__}, whose steps are exact"
+                'scheme is "euler": that is for stochastic volatility, '
+                f"so leave it out for {self.name}, whose steps are exact"
             )
         return super().scheme(run, name, substeps)
 

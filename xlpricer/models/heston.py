@@ -1,6 +1,5 @@
 """Heston's model: the variance follows dv = kappa (theta - v) dt + sigma sqrt(v) dZ."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated
@@ -10,23 +9,31 @@ from numpy.random import Generator
 
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.base import register
+from xlpricer.models.diffusive_volatility import DiffusiveVolatility
 from xlpricer.models.parameter import DIVIDEND, KAPPA, RATE, RHO, SPOT, Role, volatility
 from xlpricer.models.reversion import integral, integral_of_square, reverted_time
 from xlpricer.models.sampling import Sampling
-from xlpricer.models.stochastic_volatility import StochasticVolatility
 from xlpricer.models.volatility_schemes import ConditionalScheme, Euler
 from xlpricer.numerics import riccati
+from xlpricer.numerics.analytic_law import ClosedLaw
 from xlpricer.numerics.bridge import mode_sums
-from xlpricer.numerics.elementary import decay3, exp, log1p_shortfall
+from xlpricer.numerics.elementary import decay3, exp, log1p
+from xlpricer.numerics.law import Law, PointLaw
 
 MAX_VARIANCE = 4.0  # 200% volatility; anything above is taken for a percentage or for points
 THETA = replace(
-    volatility("Long-run variance.", Role.VOLATILITY_LEVEL, scale=0.01),
+    volatility("Long-run variance.", Role.VOLATILITY_LEVEL | Role.TERM_STRUCTURE, scale=0.01),
     slip=MAX_VARIANCE,
     too_high="give a variance as a decimal, such as 0.04 for 20% volatility",
     volatility_power=2,
 )
-VAR0 = replace(THETA, help="Today's variance: 0.04 for 20% volatility.", fit_scale=0.1)
+VAR0 = replace(
+    THETA,
+    help="Today's variance: 0.04 for 20% volatility.",
+    role=Role.VOLATILITY_LEVEL,
+    fit_scale=0.1,
+)
+SIGMA = volatility("Volatility of the variance.", Role.VEGA)
 
 
 class PoissonGamma(ConditionalScheme):
@@ -55,13 +62,13 @@ class PoissonGamma(ConditionalScheme):
             unit**2 * second,
         )
 
-    def _draw(self, random: Generator, state: Array, time: float) -> tuple[Array, Array]:
+    def _draw(self, random: Generator, state: Array, time: Floats) -> tuple[Array, Array]:
         kappa = self.model.kappa
         scale = self.model.sigma**2 * reverted_time(kappa, time) / 2
-        count = random.poisson(state * (math.exp(-kappa * time) / scale))
+        count = random.poisson(state * (exp(-kappa * time) / scale))
         return scale * random.standard_gamma(self._shape + count), count
 
-    def state_after(self, random: Generator, state: Array, time: float) -> Array:
+    def state_after(self, random: Generator, state: Array, time: Floats) -> Array:
         return self._draw(random, state, time)[0]
 
     def advance(self, random: Generator, state: Array) -> tuple[Array, Array, Array]:
@@ -78,13 +85,13 @@ class PoissonGamma(ConditionalScheme):
 
 @register
 @dataclass(frozen=True)
-class Heston(StochasticVolatility):
+class Heston(DiffusiveVolatility):
     """`var0` and `theta` are variances: 0.04 is 20% volatility. Feller's condition may fail."""
 
     var0: Annotated[Floats, VAR0]
     kappa: Annotated[Floats, KAPPA]
     theta: Annotated[Floats, THETA]
-    sigma: Annotated[Floats, volatility("Volatility of the variance.", Role.VEGA)]
+    sigma: Annotated[Floats, SIGMA]
     rho: Annotated[Floats, RHO]
     rate: Annotated[Floats, RATE] = 0.0
     dividend: Annotated[Floats, DIVIDEND] = 0.0
@@ -98,6 +105,9 @@ class Heston(StochasticVolatility):
     @property
     def initial_state(self) -> Floats:
         return self.var0
+
+    def guesses(self) -> list[dict[str, float]]:
+        return [{"kappa": 3.0, "sigma": 1.0, "rho": -0.5}]
 
     def state_range(self, times: Array, reach: float) -> tuple[float, float]:
         """The root of a noncentral chi-square has normal tails."""
@@ -114,13 +124,34 @@ class Heston(StochasticVolatility):
         return kept + gained, self.sigma**2 * span * (kept + gained / 2)
 
     def log_transform(self, speed: Array, loading: Array, length: Array, start: Array) -> Array:
-        solution = riccati.solve(self.sigma**2, speed, loading, length)
-        span = reverted_time(self.kappa, start)
-        # The variance at the start is a scaled noncentral chi-square.
-        spread = -solution.value * self.sigma**2 * span / 2
-        kept = self.var0 * np.exp(-self.kappa * start) / (1 + spread)
-        gained = self.kappa * self.theta * span * (1 - log1p_shortfall(spread))
-        return self.kappa * self.theta * solution.integral + solution.value * (kept + gained)
+        return self.from_solution(riccati.solve(self.sigma**2, speed, loading, length), start)
+
+    def from_solution(self, solution: riccati.Solution, start: Array) -> Array:
+        later = self.kappa * self.theta * solution.integral
+        if not np.any(start):
+            return later + solution.value * self.var0
+        return later + self.state_log_mgf(solution.value, start)
+
+    def state_log_mgf(self, loading: Array, time: Array) -> Array:
+        """log E[exp(loading * variance)] at `time`, when it is a scaled noncentral chi-square."""
+        span = reverted_time(self.kappa, time)
+        spread = -loading * self.sigma**2 * span / 2
+        kept = self.var0 * np.exp(-self.kappa * time) / (1 + spread)
+        spread = np.where(spread == 0, 1e-200, spread)
+        return loading * (kept + self.kappa * self.theta * span * log1p(spread) / spread)
+
+    def log_contract_law(self, start: Array, length: Array) -> tuple[Array, Law]:
+        """It is linear in the variance at `start`."""
+        slope, spread = reverted_time(self.kappa, length), self.state_spread(start)
+        floor, mean = (
+            self.kappa * self.theta * integral(self.kappa, length),
+            self.state_moments(start)[0],
+        )
+        if not (spread * mean)[0]:
+            return floor, PointLaw(slope * mean)
+        return floor, ClosedLaw(
+            slope * mean, -1 / (slope * spread), lambda _, s: self.state_log_mgf(-slope * s, start)
+        )
 
     def quadratic_variation(self, sampling: Sampling) -> Floats:
         kappa, time = self.kappa, sampling.maturity
@@ -139,7 +170,7 @@ class Heston(StochasticVolatility):
         # A return is drift - I / 2 + M, where I integrates the variance and M is a martingale.
         # Given v, E[I] is span v + from_theta. Var[I] and Cov[I, M] are linear in v too.
         from_theta = kappa * theta * area
-        mean_at_zero = (self.rate - self.dividend) * step - from_theta / 2
+        mean_at_zero = self.carry * step - from_theta / 2
         spread_slope = 2 * (cubic - step * area)
         cross_slope = step * span - area
         leverage = self.rho * sigma

@@ -21,6 +21,8 @@ class Role(Flag):
     NONE = 0
     SPOT = auto()
     DISCOUNT_RATE = auto()
+    FORWARD = auto()  # it moves the forward, and not the smile about it
+    TERM_STRUCTURE = auto()  # it takes several expiries to tell it from today's state
     VEGA = auto()  # XLP_VEGA is the derivative in it
     VOLATILITY_LEVEL = auto()  # a parallel rise in volatility moves it
     COUNTDOWN = auto()  # the years left until a date, so it falls as time passes
@@ -83,7 +85,7 @@ SPOT = Parameter(
     bounds=(0.0, math.inf),
     excluded=(0.0,),
     too_low="give today's price, above zero",
-    role=Role.SPOT,
+    role=Role.SPOT | Role.FORWARD,
     scale=0.0,
     fit_scale=None,
 )
@@ -92,6 +94,7 @@ KAPPA = Parameter(
     bounds=(1e-12, MAX_KAPPA),
     too_low="give a speed of reversion above zero (1e-6 for almost none)",
     too_high=f"give a speed of reversion per year, at most {MAX_KAPPA:,.0f}",
+    role=Role.TERM_STRUCTURE,
     fit_scale=None,
     fit_bounds=(1e-4, 1e3),  # half-lives from millennia to hours
     fit_starts=(0.3, 1.5, 8.0),
@@ -109,8 +112,11 @@ DIVIDEND = Parameter(
     excluded=(-1.0, 1.0),
     too_low=_PERCENTAGE,
     too_high=_PERCENTAGE,
+    role=Role.FORWARD,
     fit_scale=0.1,
 )
 RATE = replace(
-    DIVIDEND, help="Interest rate, continuously compounded: 0.05 for 5%.", role=Role.DISCOUNT_RATE
+    DIVIDEND,
+    help="Interest rate, continuously compounded: 0.05 for 5%.",
+    role=Role.DISCOUNT_RATE | Role.FORWARD,
 )

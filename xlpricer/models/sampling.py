@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from xlpricer.core import checks
 from xlpricer.core.arrays import Floats
 from xlpricer.core.batches import common_shape
@@ -69,6 +71,11 @@ class Sampling(NamedTuple):
     def take(self, index: Any) -> "Sampling":
         """Index every vector, as `Model.take` does."""
         return self.with_numbers([vector[index] for vector in self.numbers])
+
+
+def stacked(runs: Sequence[Sampling]) -> Sampling:
+    """Runs that are held as floats, as the elements of vectors."""
+    return runs[0].with_numbers(list(np.array([run.numbers for run in runs]).T))
 
 
 def checked_sampling(

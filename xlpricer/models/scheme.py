@@ -19,14 +19,14 @@ M = TypeVar("M")
 class Scheme(ABC, Generic[M]):
     """Steps one model through one run of equal periods. Both hold single values."""
 
-    COST: ClassVar[int]  # of one step of one path, in exact Schwartz steps
+    COST: ClassVar[int] = 1  # of one step of one path, in exact Schwartz steps
     KEEPS_MEANS: ClassVar[bool] = False  # if so, the model's closed forms may serve as controls
 
     def __init__(self, model: M, run: Sampling, substeps: int | None = None) -> None:
         self.model, self.run, self.periods = model, run, int(run.periods)
         needed = max(1, math.ceil(run.step / (longest := self.longest_step()) - 1e-9))
         self.substeps = substeps if substeps and longest < math.inf else needed
-        self.step = run.step / self.substeps
+        self.step, self.cost = run.step / self.substeps, self.COST
 
     @property
     def steps(self) -> int:
@@ -61,5 +61,5 @@ class Scheme(ABC, Generic[M]):
         return None
 
     def paths_per_burst(self) -> float:
-        """If the variance sits near zero on all but one path in many, roughly how many."""
+        """If the variance bursts or jumps on only one path in many, roughly how many."""
         return 1.0

@@ -10,14 +10,18 @@ from numpy.random import Generator
 
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.base import register
+from xlpricer.models.diffusive_volatility import DiffusiveVolatility
 from xlpricer.models.parameter import DIVIDEND, KAPPA, RATE, RHO, SPOT, Role, volatility
 from xlpricer.models.reversion import integral, integral_of_square, reverted_time
 from xlpricer.models.sampling import Sampling
-from xlpricer.models.stochastic_volatility import StochasticVolatility
 from xlpricer.models.volatility_schemes import ConditionalScheme, Euler
 from xlpricer.numerics import riccati
 from xlpricer.numerics.bridge import mode_sums
+from xlpricer.numerics.chisq_sum import ChiSquareSum
 from xlpricer.numerics.elementary import exp, log1p
+from xlpricer.numerics.law import Law, PointLaw
+
+THETA = volatility("Long-run volatility.", Role.VOLATILITY_LEVEL | Role.TERM_STRUCTURE, scale=0.01)
 
 
 class GaussianBridge(ConditionalScheme):
@@ -71,12 +75,12 @@ class GaussianBridge(ConditionalScheme):
 
 @register
 @dataclass(frozen=True)
-class SchobelZhu(StochasticVolatility):
+class SchobelZhu(DiffusiveVolatility):
     """Gaussian volatility. `vol0` and `theta` are volatilities: 0.2 is 20%."""
 
     vol0: Annotated[Floats, volatility("Today's volatility: 0.2 for 20%.", Role.VOLATILITY_LEVEL)]
     kappa: Annotated[Floats, KAPPA]
-    theta: Annotated[Floats, volatility("Long-run volatility.", Role.VOLATILITY_LEVEL, scale=0.01)]
+    theta: Annotated[Floats, THETA]
     sigma: Annotated[Floats, volatility("Volatility of the volatility.", Role.VEGA)]
     rho: Annotated[Floats, RHO]
     rate: Annotated[Floats, RATE] = 0.0
@@ -91,6 +95,9 @@ class SchobelZhu(StochasticVolatility):
     @property
     def initial_state(self) -> Floats:
         return self.vol0
+
+    def guesses(self) -> list[dict[str, float]]:
+        return [{"kappa": 3.0, "sigma": 0.3, "rho": -0.5}]
 
     def state_range(self, times: Array, reach: float) -> tuple[float, float]:
         mean, variance = self.state_moments(times)
@@ -117,6 +124,17 @@ class SchobelZhu(StochasticVolatility):
         spread = -2 * variance * e
         averaged = (d * mean + e * mean**2 + variance * d**2 / 2) / (1 + spread)
         return c + averaged - 0.5 * log1p(np.asarray(spread))
+
+    def log_contract_law(self, start: Array, length: Array) -> tuple[Array, Law]:
+        """It is quadratic in the volatility at `start`, which is normal."""
+        square = reverted_time(2 * self.kappa, length)
+        vertex = -self.kappa * self.theta * reverted_time(self.kappa, length) ** 2 / (2 * square)
+        floor = self.bumped({"vol0": vertex}).quadratic_variation(Sampling(length, 1.0))
+        mean, variance = self.state_moments(start)
+        offset = square * (mean - vertex) ** 2
+        if not variance[0]:
+            return floor, PointLaw(offset)
+        return floor, ChiSquareSum((square * variance)[:, None], np.ones(1), offset[:, None])
 
     def quadratic_variation(self, sampling: Sampling) -> Floats:
         """Zhang (2.20)."""

@@ -13,6 +13,7 @@ from xlpricer.core.arrays import Array, Floats
 from xlpricer.models import gaussian
 from xlpricer.models.base import register
 from xlpricer.models.gaussian import GaussianModel, IndependentReturns
+from xlpricer.models.increments import Increments, Noise
 from xlpricer.models.parameter import KAPPA, SPOT
 from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling
@@ -20,9 +21,8 @@ from xlpricer.models.scheme import Scheme
 from xlpricer.models.schwartz_future import SchwartzFuture
 from xlpricer.numerics.ar1_squares import Ar1Squares
 from xlpricer.numerics.chisq_sum import ChiSquareSum
-from xlpricer.numerics.discrete.diffusion import Coefficients, Diffusion, Period, survey_times
 from xlpricer.numerics.discrete.operator import OperatorTransform
-from xlpricer.numerics.elementary import exp, expm1
+from xlpricer.numerics.elementary import exp, expm1, log
 from xlpricer.numerics.law import Law
 
 
@@ -82,6 +82,9 @@ class Schwartz(GaussianModel):
         carried = (self.kappa * span) ** 2 * self.log_price_variance(start + step * index)
         return mean, self.log_price_variance(step) + carried
 
+    def variation(self, noise: Noise, start: Floats, length: Floats) -> Floats:
+        return self.sigma**2 * noise(0.0, start, length)
+
     def quadratic_variation(self, sampling: Sampling) -> Floats:
         return self.sigma**2 * sampling.maturity
 
@@ -107,8 +110,8 @@ class Schwartz(GaussianModel):
     def variance_law(self, sampling: Sampling) -> Law:
         method = "continuous" if sampling.continuous else (sampling.returns, sampling.law)
         if method == ("simple", "exact"):
-            diffusion = self.take(0).diffusion(sampling.take(0))
-            return self._simple_law(sampling, partial(OperatorTransform, diffusion))
+            diffusion = self.take(0).factors().diffusion(sampling.take(0).runs())
+            return self.simple_law(sampling, partial(OperatorTransform, diffusion))
         if method == ("log", "constant"):
             by_run = [
                 (*self.squared_means_and_first_variance(r), r.periods) for r in sampling.runs()
@@ -129,44 +132,12 @@ class Schwartz(GaussianModel):
             mean=self.closed_squares(sampling),
         )
 
-    def diffusion(self, sampling: Sampling) -> Diffusion:
-        """For floats. The state is the change in log price since today."""
-        end, variance = sampling.start + sampling.maturity, self.sigma**2
-        times = survey_times(end)
-        path = self.initial_drift * reverted_time(self.kappa, times)
-        spread = np.sqrt(2 * self.log_price_variance(times))
-
-        def coefficients(state: Array) -> Coefficients:
-            drift, noise = self.initial_drift - self.kappa * state, np.full(len(state), variance)
-            return Coefficients(drift, noise, drift, noise, noise)
-
-        def period(step: float) -> Period:
-            first_and_last = Sampling(step, 1.0, np.array([sampling.start, end - step]))
-            means, variances = self.return_law(first_and_last, 0.0)
-            deviation = np.sqrt(variances.max())
-
-            def return_range(reach: float) -> tuple[float, float]:
-                margin = deviation * np.sqrt(2 * (reach**2 + np.log(sampling.periods)))
-                return means.min() - margin, means.max() + margin
-
-            return Period(
-                carry=means.mean(),
-                return_range=return_range,
-                widest_panel=4 / (deviation + abs(means[0] - means[1])),
-                least_deviation=np.sqrt(self.log_price_variance(step)),
-            )
-
-        return Diffusion(
-            coefficients,
-            period,
-            start=0.0,
-            delay=sampling.start,
-            runs=[(run.step, int(run.periods)) for run in sampling.runs()],
-            simple=sampling.returns == "simple",
-            state_range=lambda r: ((path - r * spread).min(), (path + r * spread).max()),
-            centre=0.0,
-            width=100 * (spread[-1] + abs(path[-1])),
-        )
+    def increments(self, noise: Noise, start: Floats, length: Floats) -> Increments:
+        """The state is the change in log price since today."""
+        pull = self.kappa * (self.mu - self.risk_premium - log(self.spot))
+        convexity = self.sigma**2 / 2 * noise(self.kappa, start, length)
+        mean = pull * reverted_time(self.kappa, length) - convexity
+        return Increments(mean, self.sigma**2 * noise(2 * self.kappa, start, length))
 
     def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
         exact = super().scheme(run, name, substeps)

@@ -8,6 +8,7 @@ from xlpricer.core.errors import require
 from xlpricer.models import gaussian
 from xlpricer.models.base import Model, checked_model, register
 from xlpricer.models.gaussian import GaussianModel, IndependentReturns
+from xlpricer.models.increments import Increments, Noise, steady_noise
 from xlpricer.models.parameter import KAPPA, SPOT, Role
 from xlpricer.models.reversion import reverted_time
 from xlpricer.models.sampling import YEARS, Sampling
@@ -47,22 +48,33 @@ class SchwartzFuture(GaussianModel):
             expiry=self.expiry,
         )
 
-    def _variance(self, end: Floats, length: Floats) -> Floats:
-        """Of the log return over the `length` years up to `end`."""
-        twice = 2 * self.kappa
-        return self.sigma**2 * exp(-twice * (self.expiry - end)) * reverted_time(twice, length)
-
     @property
     def log_price(self) -> Floats:
         drift = self.initial_drift * reverted_time(self.kappa, self.expiry)
-        return log(self.spot) + drift + self._variance(self.expiry, self.expiry) / 2
+        return log(self.spot) + drift + self.variation(steady_noise, 0.0, self.expiry) / 2
+
+    def variation(self, noise: Noise, start: Floats, length: Floats) -> Floats:
+        twice = 2 * self.kappa
+        at_the_end = self.sigma**2 * exp(-twice * (self.expiry - start - length))
+        return at_the_end * noise(twice, start, length)
+
+    def increments(self, noise: Noise, start: Floats, length: Floats) -> Increments:
+        variance = self.variation(noise, start, length)
+        return Increments(own_mean=-variance / 2, own_variance=variance)
+
+    def log_price_shift(self, noise: Noise) -> Floats:
+        once, twice = (
+            noise(rate, 0.0, self.expiry) - reverted_time(rate, self.expiry)
+            for rate in (self.kappa, 2 * self.kappa)
+        )
+        return self.sigma**2 * (twice - once) / 2
 
     def return_law(self, run: Sampling, index: Floats) -> tuple[Floats, Floats]:
-        variance = self._variance(run.start + run.step * (index + 1), run.step)
+        variance = self.variation(steady_noise, run.start + run.step * index, run.step)
         return -variance / 2, variance
 
     def quadratic_variation(self, sampling: Sampling) -> Floats:
-        return self._variance(sampling.start + sampling.maturity, sampling.maturity)
+        return self.variation(steady_noise, sampling.start, sampling.maturity)
 
     def squared_log_returns(self, run: Sampling) -> Floats:
         last, fourfold = self.return_law(run, run.periods - 1)[1], 4 * self.kappa

@@ -9,11 +9,14 @@ from xlpricer.core.arrays import Floats
 from xlpricer.core.checks import squeeze_word
 from xlpricer.core.errors import WrongKindError, either, show
 from xlpricer.models.base import FITTED, MODELS, REMARK, Model, constructed_models
+from xlpricer.models.factors import VolatilityFactors
+from xlpricer.models.scaling import scaled
 
 LONGEST_TEXT = 32_767  # that of a cell
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _CALL = re.compile(rf"([^()]*)\(([^()]*)\)\s*(?:{REMARK}.*)?", re.DOTALL | re.IGNORECASE)
 _PARAMETER = re.compile(rf"\s*(\w+)\s*=\s*({_NUMBER})\s*")
+_LIST = re.compile(r",\s*(until|factor)\s*=\s*\[([^][]*)\]\s*", re.IGNORECASE)
 
 
 class Maker(NamedTuple):
@@ -21,9 +24,11 @@ class Maker(NamedTuple):
 
     cls: type[Model]
     fitted: bool = False
+    schedule: VolatilityFactors | None = None
 
     def __call__(self, *numbers: Floats) -> Model:
-        return self.cls(*numbers, fitted=self.fitted)
+        model = self.cls(*numbers, fitted=self.fitted)
+        return scaled(model, self.schedule) if self.schedule else model
 
 
 @cache
@@ -68,7 +73,7 @@ def read_model_text(text: Any, name: str = "model") -> tuple[Maker, tuple[float,
 def _parameters(cls: type[Model], listed: str, found: str) -> tuple[Maker, tuple[float, ...]]:
     defaults = cls.defaults()
     given: dict[str, float] = {}
-    for item in listed.split(","):
+    for item in _LIST.sub("", listed).split(","):
         match = _PARAMETER.fullmatch(item)
         if not match:
             raise WrongKindError(
@@ -80,8 +85,19 @@ def _parameters(cls: type[Model], listed: str, found: str) -> tuple[Maker, tuple
         if key in given:
             raise WrongKindError(f"{found}: give {key} only once")
         given[key] = float(match[2])
-    make = Maker(cls, bool(given.pop(FITTED, 0)))
+    make = Maker(cls, bool(given.pop(FITTED, 0)), _schedule(listed, found))
     values = defaults | given
     if missing := [key for key, value in values.items() if value is dataclasses.MISSING]:
         raise WrongKindError(f"{found}: add {', '.join(missing)}")
     return make, tuple(values.values())
+
+
+def _schedule(listed: str, found: str) -> VolatilityFactors | None:
+    lists = sorted((key.lower(), items.split(",")) for key, items in _LIST.findall(listed))
+    if not lists:
+        return None
+    is_numeric = all(re.fullmatch(_NUMBER, item.strip()) for _, items in lists for item in items)
+    if [key for key, _ in lists] != ["factor", "until"] or not is_numeric:
+        raise WrongKindError(f"{found}: give until and factor once each, as lists such as [0.5, 1]")
+    factor, until = (tuple(map(float, items)) for _, items in lists)
+    return VolatilityFactors(until, factor).checked(found + ", which")

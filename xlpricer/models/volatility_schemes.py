@@ -11,7 +11,7 @@ from numpy.random import Generator
 from xlpricer.core.arrays import Array, Floats
 from xlpricer.core.errors import ConvergenceError
 from xlpricer.core.limits import checkpoint
-from xlpricer.models.affine_volatility import AffineVolatility
+from xlpricer.models.diffusive_volatility import DiffusiveVolatility
 from xlpricer.models.no_jumps import NoJumpsScheme
 from xlpricer.models.reversion import reverted_time
 
@@ -26,7 +26,7 @@ _EULER_STEPS_A_YEAR, _EULER_STEPS_PER_REVERSION = 252, 16
 _NEGLIGIBLE_NOISE = 1e-11
 
 
-class VolatilityScheme(NoJumpsScheme[AffineVolatility]):
+class VolatilityScheme(NoJumpsScheme[DiffusiveVolatility]):
     def paths_per_burst(self) -> float:
         """About the integrated variance's variance over its squared mean.
 
@@ -75,7 +75,7 @@ class ConditionalScheme(VolatilityScheme):
 
     def log_returns(self, random: Generator, state: Array) -> Iterator[tuple[Array, Floats]]:
         model, run, now = self.model, self.run, state
-        carry = (model.rate - model.dividend) * run.step
+        carry = model.carry * run.step
         if self._is_certain():
             starts = run.start + run.step * np.arange(self.periods)
             for variance in model.quadratic_variation(run.with_numbers((run.step, 1.0, starts))):
@@ -150,4 +150,4 @@ class Euler(VolatilityScheme):
         shock = model.rho * root * shared + math.sqrt(1 - model.rho**2) * root * own
         state += model.kappa * step * (model.theta - level)
         state += model.sigma * root * (shared * volatility if is_variance else shared)
-        return 1 + (model.rate - model.dividend) * step + volatility * shock, volatility
+        return 1 + model.carry * step + volatility * shock, volatility

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -28,15 +29,15 @@ def _general_rule() -> tuple[Array, Array]:
     return s, 0.25 / np.sqrt(s)
 
 
-def _tanh_sinh_rule() -> tuple[Array, Array]:
+def _tanh_sinh_rule(density: int) -> tuple[Array, Array]:
     """Nodes and weights on (0, 1)."""
-    tau = np.arange(-48, 49) / 16
+    tau = np.arange(-3 * density, 3 * density + 1) / density
     nodes = special.expit(math.pi * np.sinh(tau))
-    return nodes, math.pi / 16 * np.cosh(tau) * nodes * nodes[::-1]
+    return nodes, math.pi / density * np.cosh(tau) * nodes * nodes[::-1]
 
 
 _ROOT_RULES = [(s, np.expm1(-s), weights) for s, weights in (_concentrated_rule(), _general_rule())]
-_TANH_SINH = _tanh_sinh_rule()
+_TANH_SINH = _tanh_sinh_rule(16), _tanh_sinh_rule(128)
 _AGREEMENT = 1e-6  # with every other node left out; the error is about its square
 
 
@@ -96,8 +97,11 @@ class AnalyticLaw(Law):
         above = level >= self.mean[which]
         if above.any():
             values[above] = self._root_call(which[above], level[above], shift[above])
-        for rows in chunks(np.flatnonzero(~above), 128):
-            values[rows] = self._root_put(which[rows], level[rows], shift[rows])
+        live = np.flatnonzero(~above)
+        for rule in _TANH_SINH:  # the finer is for a CDF with a sharp corner
+            for rows in chunks(live, 12_500 // len(rule[0])):
+                values[rows] = self._root_put(which[rows], level[rows], shift[rows], rule)
+            live = live[np.isnan(values[live])]
         return values
 
     def _root_call(self, which: Indices, level: Array, shift: Array) -> Array:
@@ -108,7 +112,9 @@ class AnalyticLaw(Law):
 
         return self._outer(which, level, 1.5, payoff_transform)
 
-    def _root_put(self, which: Indices, level: Array, shift: Array) -> Array:
+    def _root_put(
+        self, which: Indices, level: Array, shift: Array, rule: tuple[Array, Array]
+    ) -> Array:
         """The integral of the CDF against d sqrt(shift + x).
 
         The put's own transform grows to the left, so it cannot go on the hyperbola.
@@ -119,9 +125,25 @@ class AnalyticLaw(Law):
         bounds = s * level[:, None] + self.log_laplace(which, s)
         span = np.fmin(level, ((bounds - bounds[:, :1] + 36) / s).min(axis=1))[:, None]
         span = np.maximum(span, 0)  # negative only where the put underflows
-        nodes, weights = _TANH_SINH
+        nodes, weights = rule
         x = level[:, None] - span + span * nodes
         cdf = self.outer_tail(np.repeat(which, len(nodes)), x.reshape(-1)).reshape(x.shape)
         terms = cdf * span * weights / (2 * np.sqrt(shift[:, None] + x))
         fine, coarse = terms.sum(axis=1), 2 * terms[:, ::2].sum(axis=1)
         return np.where(abs(fine - coarse) <= 10 * _AGREEMENT * fine + 1e-300, fine, np.nan)
+
+
+class ClosedLaw(AnalyticLaw):
+    """One that is given by its transform alone."""
+
+    def __init__(
+        self, mean: Array, abscissa: Array, log_laplace: Callable[[Indices, Array], Array]
+    ) -> None:
+        self.mean, self._abscissa, self._log_laplace = mean, abscissa, log_laplace
+
+    @property
+    def abscissa(self) -> Array:
+        return self._abscissa
+
+    def log_laplace(self, which: Indices, s: Array) -> Array:
+        return self._log_laplace(which, s)

@@ -107,9 +107,11 @@ class Law(ABC):
             newton = log_x[live] - excess * tail / (x * self.rough_density(which[live], x))
             done = abs(excess) < self.QUANTILE_TOLERANCE
             result[live[done]] = np.exp(newton[done])
+            is_atom = ~done & (high[live] - low[live] < 1e-13)
+            result[live[is_atom]] = np.exp(high[live[is_atom]])
             inside = (newton > low[live]) & (newton < high[live])
             log_x[live] = np.where(inside, newton, (low[live] + high[live]) / 2)
-            live = live[~(done | np.isnan(tail))]
+            live = live[~(done | is_atom | np.isnan(tail))]
             if not len(live):
                 break
         return result

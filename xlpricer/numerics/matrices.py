@@ -51,3 +51,12 @@ def _product(left: Array, right: Array) -> Array:
     for degree in range(1, len(left)):
         result[degree:] += left[degree] @ right[:-degree]
     return result
+
+
+def times_real(left: Array, right: Array) -> Array:
+    """left @ right, at half the cost that NumPy pays by making `right` complex."""
+    if left.dtype.kind != "c":
+        return left @ right
+    result = np.empty((*left.shape[:-1], right.shape[1]), complex)
+    result.real, result.imag = np.array([left.real, left.imag]) @ right
+    return result

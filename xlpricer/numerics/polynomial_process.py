@@ -1,4 +1,4 @@
-"""Moments of a diffusion (x, v) whose generator maps polynomials to polynomials.
+"""Moments of a process (x, v) whose generator maps polynomials to polynomials.
 
 Each is a matrix exponential: the moment formula of Cuchiero, Keller-Ressel and Teichmann (2012).
 """
@@ -81,23 +81,15 @@ class PolynomialProcess:
             block, power, count = block + power @ block, power @ power, count >> 1
         return total[..., 0]
 
-    def moment_of_squares(self, runs: Sequence[tuple[Array, int]]) -> Array:
-        """E[(sum of the squared increments of x)^(order / 2)], as a polynomial in the starting v.
-
-        It is a Taylor coefficient in t of p -> E[exp(t x^2) p(v)], applied once for every step.
-        Each run is a step and a count.
-        """
+    def squares_series(self, step: Array) -> Array:
+        """The Taylor series in t of p -> E[exp(t x^2) p(v)] over one step, from x = 0."""
         degree = max(i for i, _ in self.basis) // 2
-        polynomial = np.zeros((degree + 1, len(self._generator), self.v_size, 1))
-        polynomial[0, :, 0] = 1
-        for step, count in reversed(runs):
-            flow = self._flow(self._generator, step, np.eye(len(self.basis)))[:, : self.v_size]
-            series = np.zeros((degree + 1, len(step), self.v_size, self.v_size))
-            for (i, j), position in self.basis.items():
-                if i % 2 == 0:
-                    series[i // 2, :, :, j] = flow[:, :, position] / math.factorial(i // 2)
-            polynomial = applied_power(series, count, polynomial)
-        return polynomial[-1, ..., 0] * math.factorial(degree)
+        flow = self._flow(self._generator, step, np.eye(len(self.basis)))[:, : self.v_size]
+        series = np.zeros((degree + 1, len(step), self.v_size, self.v_size))
+        for (i, j), position in self.basis.items():
+            if i % 2 == 0:
+                series[i // 2, :, :, j] = flow[:, :, position] / math.factorial(i // 2)
+        return series
 
     def value(self, polynomial: Array, v: Array, delay: Array) -> Array:
         """The expectation of a polynomial in v after `delay`."""
@@ -125,3 +117,15 @@ class PolynomialProcess:
             more = squarings > done
             total[more] = total[more] @ total[more]
         return total @ start
+
+
+def moment_of_squares(runs: Sequence[tuple[Array, int]]) -> Array:
+    """E[(sum of the squared increments of x)^(order / 2)], as a polynomial in the starting v.
+
+    Each run is its `squares_series`, and the number of steps to which that applies.
+    """
+    polynomial = np.zeros((*runs[0][0].shape[:-1], 1))
+    polynomial[0, :, 0] = 1
+    for series, count in reversed(runs):
+        polynomial = applied_power(series, count, polynomial)
+    return polynomial[-1, ..., 0] * math.factorial(len(polynomial) - 1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.core.arrays import Array
+from xlpricer.core.arrays import Array, Floats
 from xlpricer.numerics.elementary import decay1, decay2, log1p_shortfall, polynomial
 
 _CUBIC = tuple((2 * k + 2) / math.factorial(2 * k + 3) for k in range(11))
@@ -21,6 +21,7 @@ class Solution(NamedTuple):
     integral: Array  # of B over time
     root: Array  # of the discriminant, with no negative real part
     denominator: Array  # of B, scaled by exp(-root time / 2)
+    level: Array  # the fixed point that B approaches
 
 
 def solve(quadratic: Array, linear: Array, constant: Array, time: Array) -> Solution:
@@ -36,7 +37,34 @@ def solve(quadratic: Array, linear: Array, constant: Array, time: Array) -> Solu
     reached = time * decay1(elapsed)
     bend = quadratic * level * reached / 2
     integral = level * (time * elapsed * decay2(elapsed) + reached * log1p_shortfall(bend))
-    return Solution(constant * reached / (1 + bend), integral, root, 1 + bend)
+    return Solution(constant * reached / (1 + bend), integral, root, 1 + bend, level)
+
+
+def reciprocal_integral(
+    quadratic: Floats,
+    root: Floats,
+    ends: tuple[Floats, Floats],
+    pole: Floats,
+    slope: Floats,
+    time: Floats,
+) -> Array:
+    """The integral over time of y(B) - y(first), for y(B) = 1 / (pole - slope B).
+
+    B runs from `first` towards the fixed point, which are the two `ends`. A Mobius map of B solves
+    a Riccati equation with the same root, so this has the form of `Solution.integral`.
+    """
+    first, level = ends
+    gap, near, far = first - level, pole - slope * first, pole - slope * level
+    elapsed = root * time
+    reached = time * decay1(elapsed)
+    own_bend = -quadratic * gap * reached / 2
+    bend = (own_bend * far + slope * gap * root * reached) / near
+    shortfall = log1p_shortfall(bend)
+    if bend.dtype.kind == "c":  # 1 + bend has two factors, and neither crosses the negative axis
+        phase = np.angle(1 + own_bend) + np.angle((1 + bend) / (1 + own_bend))
+        turns = np.rint((phase - np.angle(1 + bend)) / (2 * math.pi))
+        shortfall = shortfall - 2j * math.pi * turns / np.where(turns == 0, 1.0, bend)
+    return -slope * gap / (near * far) * (time * elapsed * decay2(elapsed) + reached * shortfall)
 
 
 def mean_terms(

@@ -41,8 +41,9 @@ class Argument(NamedTuple):
 class Payoff:
     """It pays on a level: `units` times the statistic per year, or the root of that.
 
-    Without a statistic the level is the final log price. `example` is the arguments of a formula,
-    in which a model's name in braces stands for that model's example.
+    Without a statistic the level is the final price, or its log if no strike is set against it.
+    `example` is the arguments of a formula, in which a model's name in braces stands for that
+    model's example.
     """
 
     name: str
@@ -154,6 +155,11 @@ def _strike(help: str) -> Argument:
     return Argument("strike", help, partial(checks.non_negative, cure=cure))
 
 
+PRICE_STRIKE = Argument(
+    "strike",
+    "Strike, in the units of the model's spot.",
+    partial(checks.non_negative, cure="give a price, zero or more"),
+)
 X = Argument("x", "Realized variance in variance points.", checks.number)
 
 VARIANCE_SWAP = declare(
@@ -256,4 +262,11 @@ LOG_PRICE_MOMENT = declare(
     "{Heston},1,2",
     shape=Shape.POWER,
     argument=_whole_order(0),
+)
+EUROPEAN_OPTION = declare(
+    "european_option",
+    "The discounted price of a European call or put.",
+    "{Bates},1,1.1",
+    shape=Shape.OPTION,
+    argument=PRICE_STRIKE,
 )

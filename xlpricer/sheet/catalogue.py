@@ -14,6 +14,7 @@ from xlpricer.sheet.functions import (
     simulation,
     swaps,
     trades,
+    vanillas,
     why,
 )
 
@@ -21,6 +22,7 @@ TOPICS: dict[str, tuple[Function, ...]] = {
     "Models": models.FUNCTIONS,
     "Calibration": calibration.FUNCTIONS + fits.FUNCTIONS,
     "Swaps and options": swaps.FUNCTIONS,
+    "European and VIX options": vanillas.FUNCTIONS,
     "Distribution": distribution.FUNCTIONS,
     "Greeks": greeks.FUNCTIONS,
     "Simulation": simulation.FUNCTIONS,

@@ -54,7 +54,7 @@ def checked_plan(paths: Any, seed: Any, scheme: Any, substeps: Any) -> Plan:
 
 def checked_work(scheme: Scheme[Any], paths: int, payoffs: int = 1, order: int = 2) -> float:
     """The cost of one simulation, which must be within the limit."""
-    steps = scheme.steps * scheme.COST + scheme.periods * order // 10
+    steps = scheme.steps * scheme.cost + scheme.periods * order // 10
     per_path = steps + _OVERHEAD_STEPS + payoffs
     work = (paths + _OVERHEAD_PATHS) * per_path
     if work > MAX_WORK:

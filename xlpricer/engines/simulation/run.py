@@ -66,7 +66,8 @@ class Run:
 
     def _level(self, batch: PathSums) -> Array:
         if self.payoff.statistic is None:
-            return self.model.log_price + batch.growth
+            log_price = self.model.log_price + batch.growth
+            return np.exp(log_price) if self.payoff.has_strike else log_price
         return self.payoff.level(batch.sums * (self.payoff.units / self.sampling.maturity))
 
     def _checked(self, means: ControlledMeans, extremes: Extremes) -> Array:

@@ -37,8 +37,8 @@ def check_bursts(scheme: Scheme[Any], paths: int) -> None:
     if needed > max(paths, _MANY_PATHS):
         more = f"give {math.ceil(needed):,} or more, or " if needed <= MAX_PATHS else ""
         raise ConvergenceError(
-            f"paths is {paths}, too few for a variance that stays near zero on almost every path: "
-            f"{more}call the pricer itself"
+            f"paths is {paths}, too few for a variance that stays near zero, or never jumps, on "
+            f"almost every path: {more}call the pricer itself"
         )
 
 
@@ -64,8 +64,10 @@ class Tails:
         sampling = self.sampling
         if self.is_on_price and not self.is_on_log_price:
             sampling = sampling._replace(periods=1.0)
-        elif self.is_on_price or sampling.returns == "log" or sampling.continuous or power <= 1:
+        elif self.is_on_price or sampling.returns == "log" or power <= 1:
             return True
+        elif sampling.continuous:  # only a jump can be that large
+            return self.model.explosion_time(np.array([float(power)]), np.zeros(1))[0] > 0
         last_start = sampling.maturity - sampling.step
         return sampling.step[0] < self.model.explosion_time(np.array([float(power)]), last_start)[0]
 

@@ -16,7 +16,6 @@ from xlpricer.core.batches import chunks, groups
 from xlpricer.numerics.discrete.panels import gauss
 
 DENSITY, TAIL, OPTION = 0, 1, 2  # the power of 1 / s that gives each
-_DAMPING = 18.0  # aliasing is exp(-18) of an out-of-the-money value
 _TERMS = (36, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 _FARTHEST_OCTAVE = 24
 
@@ -27,8 +26,9 @@ Transform = Callable[[Array, int], Array]
 class Inversion:
     """Densities, outer tails and outer options of a law of mean 1, to absolute accuracy."""
 
-    def __init__(self, transform: Transform) -> None:
-        self.transform = transform
+    def __init__(self, transform: Transform, damping: float) -> None:
+        """Aliasing is exp(-damping) of an out-of-the-money value."""
+        self.transform, self._damping = transform, damping
         self._samples: dict[int, Array] = {}
 
     def values(self, power: int, x: Array, tolerance: float) -> Array:
@@ -64,7 +64,7 @@ class Inversion:
 
     def _line(self, octave: int, count: int) -> tuple[Array, Array]:
         period = 2.0 ** (octave + 1.5)
-        s = (_DAMPING + 2j * math.pi * np.arange(count)) / period
+        s = (self._damping + 2j * math.pi * np.arange(count)) / period
         known = self._samples.get(octave, np.empty(0, complex))
         if len(known) < count:
             known = self._samples[octave] = np.r_[known, self.transform(s[len(known) :], 0)]
@@ -79,7 +79,7 @@ class Inversion:
             s, samples = self._line(octave, count)
             terms = samples / s**power * (2 / period)
             terms[0] /= 2
-            if abs(terms[-count // 8 :]).sum() * math.exp(_DAMPING / 2) < tolerance:
+            if abs(terms[-count // 8 :]).sum() * math.exp(self._damping / 2) < tolerance:
                 windows = np.array([np.ones(count), np.arange(count) < count - count // 8])
             else:
                 windows = np.array([_filter(count, count), _filter(count, fewer)])
@@ -89,7 +89,7 @@ class Inversion:
             live = live[np.isnan(inner[live])]
             if not len(live) or not np.isfinite(samples).all():
                 break
-        return _outer(power, x, inner - math.exp(-_DAMPING) * _intrinsic(power, x + period))
+        return _outer(power, x, inner - math.exp(-self._damping) * _intrinsic(power, x + period))
 
     def root_put(self, level: Array, shift: Array, tolerance: float) -> Array:
         """E[(sqrt(shift + level) - sqrt(shift + X))+], integrating the put by parts."""

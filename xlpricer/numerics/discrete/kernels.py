@@ -6,9 +6,14 @@ import numpy as np
 from scipy import special
 
 from xlpricer.core.arrays import Array
+from xlpricer.core.batches import chunks
+from xlpricer.core.limits import checkpoint
+from xlpricer.numerics.discrete.panels import density_weights
+from xlpricer.numerics.matrices import times_real
 
 _NEGLIGIBLE = 30.0  # an exponent
 MOST_RETURNS = 2**17
+_ENTRIES_AT_ONCE = 2**18
 
 
 class TooFineError(ArithmeticError):
@@ -71,3 +76,20 @@ class Kernel:
         left = special.erfc((self.core[0] - returns) / self._taper - 5)
         right = special.erfc((returns - self.core[1]) / self._taper - 5)
         return np.array(terms) * (left * right / 4)
+
+    def weights(self, edges: Array, size: int, carry: float) -> Array:
+        """What turns a transform of return - `carry` into the expectation of each value.
+
+        There are two columns for each node of the panels: for the real part of the transform
+        there, and for minus its imaginary part.
+        """
+        returns = self.grid(edges[-1])
+        spacing = (returns[-1] - returns[0]) / (len(returns) - 1)
+        columns = 2 * size * (len(edges) - 1)
+        total = np.zeros((self.degree + 1, len(self.s), columns), self.s.dtype)
+        at_once = max(1, _ENTRIES_AT_ONCE // max(columns, total[..., 0].size))
+        for rows in chunks(np.arange(len(returns)), at_once):
+            checkpoint()
+            density = density_weights(edges, size, returns[rows] - carry)
+            total += times_real(self.values(returns[rows]), density.view(float))
+        return total * spacing

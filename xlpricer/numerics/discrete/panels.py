@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from xlpricer.core.arrays import Array
+from xlpricer.core.arrays import Array, Floats
 
 _SERIES_TERMS = 20
 
@@ -34,7 +34,12 @@ def _tables(size: int) -> tuple[Array, Array]:
     return np.ascontiguousarray(2 * (-1j) ** degree * lagrange), series
 
 
-def _spherical_bessels(x: Array, size: int) -> Array:
+def filon_table(size: int) -> Array:
+    """Row n turns values at the nodes into the factor of j_n(x) in their transform on [-1, 1]."""
+    return _tables(size)[0]
+
+
+def spherical_bessels(x: Array, size: int) -> Array:
     """j_0 to j_(size - 1). The upward recurrence is unstable for x far below the degree."""
     values = np.empty((len(x), size))
     near = abs(x) < size / 3
@@ -50,14 +55,14 @@ def _spherical_bessels(x: Array, size: int) -> Array:
     return values
 
 
-def panel_nodes(low: float, high: float, size: int) -> Array:
+def panel_nodes(low: Floats, high: Floats, size: int) -> Array:
     return (low + high) / 2 + (high - low) / 2 * gauss(size)[0]
 
 
 def density_weights(edges: Array, size: int, returns: Array) -> Array:
     """W, such that the density at `returns` is the real part of W @ (values at the nodes)."""
     middle, half = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
-    bessels = _spherical_bessels((returns[:, None] * half).reshape(-1), size)
-    transforms = (bessels @ _tables(size)[0].view(float)).view(complex)
+    bessels = spherical_bessels((returns[:, None] * half).reshape(-1), size)
+    transforms = (bessels @ filon_table(size).view(float)).view(complex)
     phases = np.exp(-1j * returns[:, None] * middle) * (half / math.pi)
     return (transforms * phases.reshape(-1, 1)).reshape(len(returns), -1)

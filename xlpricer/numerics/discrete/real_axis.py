@@ -12,29 +12,36 @@ _STEP = (
     0.5  # in log s; the integrands are analytic within pi / 2, so the error is exp(-pi^2 / step)
 )
 # The transform takes s of similar size together, and all those below 1 need the same frequencies.
-_BLOCKS = [np.exp(np.arange(*ends, _STEP)) for ends in pairwise([-15, *range(0, 29, 4)])]
+_BLOCK_ENDS = range(0, 29, 4)
 
 
 class RealAxis:
-    def __init__(self, transform: Transform) -> None:
+    def __init__(self, transform: Transform, depth: float) -> None:
+        """The least s is exp(-depth)."""
         self.transform = transform
+        self._blocks = [
+            np.exp(np.arange(*ends, _STEP)) for ends in pairwise([-depth, *_BLOCK_ENDS])
+        ]
         self._samples: dict[tuple[int, int], Array] = {}
 
-    def _up_to(self, degree: int, power: float, tolerance: float) -> tuple[Array, Array]:
-        """Nodes and samples, out to where s^power times the sample is negligible."""
+    def _up_to(
+        self, degree: int, power: float, tolerance: float, shift: float = 0.0
+    ) -> tuple[Array, Array]:
+        """Nodes and samples, out to where s^power exp(-s shift) times the sample is negligible."""
         nodes, samples = [], []
-        for block, s in enumerate(_BLOCKS):
+        for block, s in enumerate(self._blocks):
             if (degree, block) not in self._samples:
                 self._samples[degree, block] = self.transform(s, degree) * math.factorial(degree)
             nodes.append(s)
             samples.append(self._samples[degree, block])
-            if s[-1] > 1 and not abs(samples[-1][-1]) * s[-1] ** power > tolerance:
+            last = abs(samples[-1][-1]) * s[-1] ** power * math.exp(-s[-1] * shift)
+            if s[-1] > 1 and not last > tolerance:
                 return np.concatenate(nodes), np.concatenate(samples)
         return nodes[0], nodes[0] * np.nan
 
     def root_mean(self, shift: Array, tolerance: float) -> Array:
         """E[sqrt(shift + X)], by the formula that `AnalyticLaw.root_mean` uses."""
-        s, samples = self._up_to(0, -0.5, 10 * tolerance)
+        s, samples = self._up_to(0, -0.5, 10 * tolerance, shift.min())
         terms = np.exp(-s * shift[:, None]) * (samples - np.exp(-s)) / np.sqrt(s)
         return np.sqrt(1 + shift) - _trapezoid(terms, tolerance) / (2 * math.sqrt(math.pi))
 

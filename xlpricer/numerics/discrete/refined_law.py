@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from xlpricer.numerics.discrete.operator import Resolution
 from xlpricer.numerics.discrete.real_axis import RealAxis
 from xlpricer.numerics.law import Law
 
-TOLERANCE = 1e-5
 HIGHEST_ORDER = 6
 RAREST_QUANTILE = 1e-4
 RESOLUTIONS = (
@@ -32,14 +32,25 @@ _OCTAVE_PROBES = 2.0 ** np.array([-0.35, 0.0, 0.35])
 _SHIFT_PROBES = np.array([0.0, 1e-4, 3e-3, 0.1])
 
 
+class Accuracy(NamedTuple):
+    tolerance: float  # of the value at the money
+    damping: float  # see `Inversion`
+    depth: float  # see `RealAxis`
+
+
+ON_A_GRID = Accuracy(tolerance=1e-5, damping=18.0, depth=15.0)
+BY_QUADRATURE = Accuracy(tolerance=1e-8, damping=22.0, depth=21.0)
+
+
 class _Level:
     """One resolution, rescaled to a mean of 1."""
 
-    def __init__(self, transform: Transform, mean: float) -> None:
+    def __init__(self, transform: Transform, mean: float, accuracy: Accuracy) -> None:
         def scaled(s: Array, degree: int) -> Array:
             return transform(s / mean, degree) / mean**degree
 
-        self.inversion, self.real_axis = Inversion(scaled), RealAxis(scaled)
+        self.inversion = Inversion(scaled, accuracy.damping)
+        self.real_axis = RealAxis(scaled, accuracy.depth)
 
     def probed(self, power: int, x: Array, tolerance: float) -> Array:
         points = np.column_stack([x, 2 ** np.floor(np.log2(x[:, None]) + 0.5) * _OCTAVE_PROBES])
@@ -62,7 +73,7 @@ class _Level:
 
 
 class RefinedLaw(Law):
-    """One law, to absolute accuracy: `TOLERANCE` of the value at the money."""
+    """One law, to absolute accuracy."""
 
     QUANTILE_TOLERANCE = 1e-4
 
@@ -72,7 +83,9 @@ class RefinedLaw(Law):
         mean: float,
         count: int,
         exact_moment: Callable[[float], float | None] = lambda order: None,
+        accuracy: Accuracy = ON_A_GRID,
     ) -> None:
+        self._accuracy, self._tolerance = accuracy, accuracy.tolerance
         self.mean, self._count = np.array([mean]), count
         self._transform_at, self._exact_moment = transform_at, exact_moment
         self._levels: dict[Resolution, _Level] = {}
@@ -97,7 +110,8 @@ class RefinedLaw(Law):
             resolution = Resolution(states, nodes + 2 * min(degree, 3), reach + 0.4 * degree)
             try:
                 if resolution not in self._levels:
-                    self._levels[resolution] = _Level(self._transform_at(resolution), self.mean[0])
+                    transform = self._transform_at(resolution)
+                    self._levels[resolution] = _Level(transform, self.mean[0], self._accuracy)
                 values = query(self._levels[resolution], live)
             except TooFineError:
                 self._levels.pop(resolution, None)  # it has grown to the memory limit
@@ -119,7 +133,7 @@ class RefinedLaw(Law):
         return float(self._refined(query, 1, 0.02, relative=True)[0])
 
     def _inverted(self, power: int, x: Array, scale: float) -> Array:
-        x, tolerance = x / self.mean, TOLERANCE * scale
+        x, tolerance = x / self.mean, self._tolerance * scale
 
         def query(level: _Level, rows: Indices) -> Array:
             return level.probed(power, x[rows], _INNER * tolerance)
@@ -157,7 +171,7 @@ class RefinedLaw(Law):
 
     @property
     def _root_tolerance(self) -> float:
-        return TOLERANCE * self._at_the_money / 4  # on the root it is about half as large
+        return self._tolerance * self._at_the_money / 4  # on the root it is about half as large
 
     def outer_root_option(self, which: Indices, level: Array, shift: Array) -> Array:
         x, shift = level / self.mean, shift / self.mean
@@ -169,7 +183,7 @@ class RefinedLaw(Law):
         return _without_noise(values, self._root_tolerance) * np.sqrt(self.mean)
 
     def root_mean(self, which: Indices, shift: Array) -> Array:
-        return self._root_mean(shift, TOLERANCE / 2)
+        return self._root_mean(shift, self._tolerance / 2)
 
     def root_mean_for_parity(self, which: Indices, shift: Array) -> Array:
         return self._root_mean(shift, self._root_tolerance)
@@ -194,9 +208,11 @@ class RefinedLaw(Law):
 
     def numerical_moment(self, order: float) -> float:
         def query(level: _Level, _: Indices) -> Array:
-            return np.array([[level.real_axis.moment(order, _INNER * TOLERANCE)]])
+            return np.array([[level.real_axis.moment(order, _INNER * self._tolerance)]])
 
-        moment = self._refined(query, 1, TOLERANCE / 2, relative=True, degree=math.ceil(order))
+        moment = self._refined(
+            query, 1, self._tolerance / 2, relative=True, degree=math.ceil(order)
+        )
         return float(moment[0] * self.mean[0] ** order)
 
 

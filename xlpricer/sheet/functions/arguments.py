@@ -30,7 +30,9 @@ NAMED_PRODUCT = (
     ),
     *CONTRACT,
     Argument(
-        "strike", "An option's strike in points, or the x of rv_cdf. Swaps ignore it.", default=None
+        "strike",
+        "An option's strike, as its pricer takes it, or the x of rv_cdf. Swaps ignore it.",
+        default=None,
     ),
     KIND,
     RETURNS_KIND,

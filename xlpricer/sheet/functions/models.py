@@ -61,7 +61,7 @@ FUNCTIONS = (
         _parameter,
         f'=XLP_PARAMETER({SCHWARTZ},"kappa")',
     ),
-    *(pricer(payoff) for payoff in PAYOFFS.values() if payoff.statistic is None),
+    *(pricer(payoff) for payoff in PAYOFFS.values() if not (payoff.statistic or payoff.is_option)),
     Function(
         "XLP_EXPLOSION_TIME",
         'The maturity in years from which E[S^power] is infinite, or "never".',

@@ -1,0 +1,74 @@
+"""Quoted variance swap strikes, as the fits and the matching of a variance curve read them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array
+from xlpricer.core.batches import common_shape, whole_argument
+from xlpricer.core.errors import InputError, WrongKindError, show
+from xlpricer.engines.pricers import variance_swap
+from xlpricer.market.maturities import term_quotes
+from xlpricer.models.base import Model, checked_model
+from xlpricer.models.sampling import RETURNS
+from xlpricer.products.terms import HIGHEST_STRIKE, LOWEST_STRIKE
+
+UNITS = ("variance", "volatility")
+_VOLATILITY = "vols?|volatility|volatilities"
+_STRIKE_HEADINGS = ("mid", "strike", "variance", _VOLATILITY)
+
+
+class QuotedStrikes(NamedTuple):
+    maturities: Array
+    periods: Array
+    returns: str
+    strikes: Array
+    power: float  # 2 for variance points, 1 for volatility points
+
+    def fair(self, model: Model) -> Array:
+        """The model's strikes, in the same units."""
+        return variance_swap(model, self.maturities, self.periods, self.returns) ** (self.power / 2)
+
+    def slips(self, model: Model) -> list[str]:
+        """Variances far below the model's, and within a factor of 2 of their roots, are one."""
+        with whole_argument():
+            fair = self.fair(model)
+        are_roots = (5 * self.strikes < fair) & (abs(np.log2(self.strikes**2 / fair)) < 2)
+        return [
+            f"quotes has strikes such as {show(self.strikes[0])}, which suit model only as "
+            'volatility points: set units to "volatility", or start from a model nearer these '
+            "variances"
+        ] * bool(self.power == 2 and are_roots.all())
+
+
+def single_model(model: Any) -> Model:
+    if common_shape(checked_model(model).numbers):
+        raise WrongKindError("model holds several sets of parameters: give one to start from")
+    return model
+
+
+def quoted_strikes(
+    quotes: Any, units: Any, returns: Any, periods_per_year: Any, valuation_date: Any
+) -> QuotedStrikes:
+    units = checks.keyword("units", units, UNITS)
+    returns = checks.keyword("returns", returns, RETURNS)
+    frequency = checks.number("periods_per_year", periods_per_year)
+    if common_shape([frequency]) or not 1 <= frequency <= 100_000:
+        raise InputError(
+            f"periods_per_year is {show(frequency)}: give one number of returns a year, such as 252"
+        )
+    table, maturities, column = term_quotes(quotes, valuation_date, "strike", *_STRIKE_HEADINGS)
+    strikes = table.numbers(column, "strike")
+    if table.says(column, _VOLATILITY) and not table.says(column, "variance points|squared"):
+        units = "volatility"
+    table.require(maturities >= 1e-6, "the maturity in row {row} of quotes is 0: give a later one")
+    power = 2.0 if units == "variance" else 1.0
+    table.require(
+        (strikes >= LOWEST_STRIKE) & (strikes <= HIGHEST_STRIKE**power),
+        f"the strike in row {{row}} of quotes is {{strike}}: give {units} points, "
+        f"such as {20**power:g} for 20%, or change units",
+        strike=strikes,
+    )
+    periods = np.maximum(np.round(maturities * frequency), 1)
+    return QuotedStrikes(maturities, periods, returns, strikes, power)

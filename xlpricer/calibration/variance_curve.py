@@ -1,0 +1,67 @@
+"""Volatility that changes with time: as the user states it, or to match quoted variance swaps."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from xlpricer.calibration.quoted_strikes import quoted_strikes, single_model
+from xlpricer.core.batches import whole_argument
+from xlpricer.core.errors import InputError, show
+from xlpricer.engines.pricers import variance_swap
+from xlpricer.market.maturities import term_quotes
+from xlpricer.models.base import Model, checked_model
+from xlpricer.models.factors import GREATEST_FACTOR, LEAST_FACTOR, VolatilityFactors
+from xlpricer.models.scaling import scaled
+
+
+def scale_volatility(model: Model, table: Any, valuation_date: Any = None) -> Model:
+    """`table` has rows of maturity and factor. Each holds up to its maturity, the last for ever."""
+    with whole_argument():
+        rows, maturities, column = term_quotes(
+            table, valuation_date, "factor", "factors?", name="table"
+        )
+        factors, order = rows.numbers(column, "factor"), np.argsort(maturities)
+    schedule = VolatilityFactors(tuple(maturities[order].tolist()), tuple(factors[order].tolist()))
+    return scaled(checked_model(model), schedule.checked("table"))
+
+
+def match_variance(
+    model: Model,
+    quotes: Any,
+    units: str = "variance",
+    periods_per_year: float = 252.0,
+    valuation_date: Any = None,
+) -> Model:
+    """The scaled model that reprices each strike in `quotes`: rows of maturity and fair strike."""
+    from scipy.optimize import brentq
+
+    quoted = quoted_strikes(quotes, units, "log", periods_per_year, valuation_date)
+    if slips := quoted.slips(single_model(model)):
+        raise InputError(slips[0])
+    order = np.argsort(quoted.maturities)
+    until = tuple(quoted.maturities[order].tolist())
+    VolatilityFactors(until, (1.0,) * len(until)).checked("quotes")
+    factors: list[float] = []
+
+    def miss(log_factor: float, row: int) -> float:
+        """A swap depends on no factor beyond its own maturity."""
+        trial = VolatilityFactors(until[: len(factors) + 1], (*factors, math.exp(log_factor)))
+        fair = variance_swap(scaled(model, trial), quoted.maturities[row], quoted.periods[row])
+        return math.log(fair ** (quoted.power / 2) / quoted.strikes[row]) if fair else -math.inf
+
+    for row in order.tolist():
+        low, high = math.log(LEAST_FACTOR), math.log(GREATEST_FACTOR)
+        found = f"quotes has {show(quoted.strikes[row])} at {quoted.maturities[row]:.4g} years"
+        if miss(low, row) >= 0:
+            raise InputError(
+                f"{found}, which leaves almost no variance, or less than none, after the maturity "
+                "before: check the quotes, since strike times maturity must rise in variance points"
+            )
+        if miss(high, row) <= 0:
+            raise InputError(
+                f"{found}, which is over {GREATEST_FACTOR:g} times the model's volatility: "
+                "check units, or start from a nearer model"
+            )
+        factors.append(math.exp(brentq(miss, low, high, args=(row,), xtol=1e-14, rtol=1e-14)))
+    return scaled(model, VolatilityFactors(until, tuple(factors)))

@@ -1,0 +1,108 @@
+"""Stochastic volatility on a clock that runs at the square of each factor.
+
+Interest and dividends accrue in ordinary time, so each run of periods is the base model's, with the
+dividend that gives it the right carry.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from xlpricer.core.arrays import Array, Floats
+from xlpricer.models.sampling import Sampling
+from xlpricer.models.scaled import Scaled
+from xlpricer.models.scheme import Scheme
+from xlpricer.models.statistic import SQUARES, Statistic
+from xlpricer.numerics.law import Law
+
+
+class Clocked(Scaled[Any]):
+    def on_clock(self, run: Sampling) -> tuple[Any, Sampling]:
+        """The base model and run that stand for a run whose steps are equal on the clock."""
+        length, start = self.noise(0.0, run.start, run.maturity), self.noise(0.0, 0.0, run.start)
+        carry = self.base.carry * np.where(length > 0, run.maturity / length, 1.0)[()]
+        model = self.base.bumped({"dividend": self.base.rate - carry})
+        return model, run.with_numbers((length, run.periods, start))
+
+    def pieces(self, sampling: Sampling) -> tuple[Any, Sampling]:
+        """`on_clock` for floats and any steps, as vectors with an element for each run."""
+        models, runs = self.by_run(sampling)
+        return models.on_clock(runs)
+
+    def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
+        model, run = self.on_clock(Sampling(length, 1.0, start))
+        return model.log_mgf(u, run.start, run.maturity)
+
+    def explosion_time(self, power: Array, start: Floats) -> Array:
+        clock_time = self.base.explosion_time(power, self.noise(0.0, 0.0, start))
+        return self.schedule.years_for(start + self.elapsed, clock_time)
+
+    def log_price_moment(self, maturity: Array, order: int) -> Array:
+        model, run = self.on_clock(Sampling(maturity, 1.0))
+        return model.log_price_moment(run.maturity, order)
+
+    def log_contract_law(self, start: Array, length: Array) -> tuple[Array, Law]:
+        model, run = self.on_clock(Sampling(length, 1.0, start))
+        return model.log_contract_law(run.start, run.maturity)
+
+    def run_sums(self, statistic: Statistic, runs: Sampling) -> Array:
+        models, runs = self.on_clock(runs)
+        return models.expected_sum(statistic, runs)
+
+    def closed_run_squares(self, runs: Sampling) -> Floats | None:
+        models, runs = self.on_clock(runs)
+        return models.closed_squares(runs)
+
+    def law_noise(self, sampling: Sampling) -> float:
+        return self.base.law_noise(sampling)
+
+    def variance_law(self, sampling: Sampling) -> Law:
+        if sampling.continuous:
+            model, run = self.on_clock(sampling)
+            return model.variance_law(run)
+        models, runs = self.take(0).pieces(sampling.take(0))
+        return models.law_over(runs, self.expected_sum(SQUARES, sampling))
+
+    def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
+        models, runs = self.pieces(run)
+        each = zip(
+            np.array(models.numbers).T.tolist(), np.array(runs.numbers).T.tolist(), strict=True
+        )
+        pairs = ((models.with_numbers(model), runs.with_numbers(part)) for model, part in each)
+        return InTurn(self, run, [model.scheme(part, name, substeps) for model, part in pairs])
+
+
+class InTurn(Scheme[Clocked]):
+    """Schemes for successive runs, as one."""
+
+    def __init__(self, model: Clocked, run: Sampling, schemes: list[Scheme[Any]]) -> None:
+        self.model, self.run, self.periods, self._schemes = model, run, int(run.periods), schemes
+        self.cost, self.KEEPS_MEANS = schemes[0].cost, schemes[0].KEEPS_MEANS  # type: ignore[misc]
+
+    @property
+    def steps(self) -> int:
+        return sum(scheme.steps for scheme in self._schemes)
+
+    def longest_step(self) -> float:
+        return min(scheme.longest_step() for scheme in self._schemes)
+
+    def first_state(self, random: Generator, paths: int) -> Array:
+        return self._schemes[0].first_state(random, paths)
+
+    def log_returns(self, random: Generator, state: Array) -> Iterator[tuple[Array, Floats]]:
+        for scheme in self._schemes:
+            yield from scheme.log_returns(random, state)
+
+    def continuous_sums(
+        self, random: Generator, state: Array
+    ) -> tuple[Array, Callable[[int], Array]]:
+        return self._schemes[0].continuous_sums(random, state)
+
+    def mean_variation(self) -> float:
+        return sum(scheme.mean_variation() or 0.0 for scheme in self._schemes)
+
+    def paths_per_burst(self) -> float:
+        model, run = self.model.on_clock(self.run)
+        return model.scheme(run, "accurate", None).paths_per_burst()

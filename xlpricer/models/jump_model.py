@@ -1,0 +1,46 @@
+"""What Bates's model and SVCJ get from their jumps: their closed laws, and schemes."""
+
+from xlpricer.core.arrays import Array
+from xlpricer.models.dynamics import NUMERICAL_NOISE
+from xlpricer.models.jump_scheme import EulerWithJumps, WithJumps
+from xlpricer.models.jump_variation import JumpVariation
+from xlpricer.models.jumps import JumpingVolatility
+from xlpricer.models.reversion import reverted_time
+from xlpricer.models.sampling import Sampling
+from xlpricer.numerics.analytic_law import ClosedLaw
+from xlpricer.numerics.law import Law, PointLaw
+
+_QUADRATURE_NOISE = 1e-10
+
+
+class JumpModel(JumpingVolatility):
+    SCHEMES = {"accurate": WithJumps, "euler": EulerWithJumps}
+
+    def guesses(self) -> list[dict[str, float]]:
+        """Rare crashes, frequent falls and rises each have a minimum of their own."""
+        shared = {"kappa": 3.0, "sigma": 0.7, "rho": -0.5, "var_jump": 0.05, "jump_slope": 0.0}
+        jumps = ((0.15, -0.2, 0.2), (2.0, -0.04, 0.04), (0.5, 0.08, 0.08))
+        names = "jump_rate", "jump_mean", "jump_sd"
+        return [shared | dict(zip(names, each, strict=True)) for each in jumps]
+
+    def continuous_law(self, sampling: Sampling) -> Law:
+        return JumpVariation(self, sampling).law()
+
+    def log_contract_law(self, start: Array, length: Array) -> tuple[Array, Law]:
+        """A jump Y adds 2 (exp(Y) - 1 - Y) to the log contract, where it adds Y^2 to variance."""
+        floor, law = self.heston.log_contract_law(start, length)
+        compensator = self.carry - self.drift - self.jump_rate * self.jump_moment(1)
+        floor = floor + 2 * compensator * length + self.variance_from_jumps(0.0, length)
+        if not (self.jumps.state_mean * start)[0]:
+            return floor, law
+        slope, model = reverted_time(self.kappa, length), self
+        mean = slope * self.jump_rate * self.var_jump * reverted_time(self.kappa, start)
+        if isinstance(law, PointLaw):  # only the jumps are uncertain
+            floor, model = floor + law.mean, self.bumped({"var0": 0.0, "theta": 0.0})
+        else:
+            mean = mean + law.mean
+        abscissa = -1 / (slope * self.state_spread(start))
+        return floor, ClosedLaw(mean, abscissa, lambda _, s: model.state_log_mgf(-slope * s, start))
+
+    def law_noise(self, sampling: Sampling) -> float:
+        return _QUADRATURE_NOISE if sampling.continuous else NUMERICAL_NOISE

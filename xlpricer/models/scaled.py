@@ -1,0 +1,128 @@
+"""Another model, with its volatility multiplied by factors that change with time."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+
+from xlpricer.core.arrays import Array, Floats, Indices
+from xlpricer.core.batches import distinct_rows, fill, groups, numbers_of, whole_argument
+from xlpricer.core.errors import InputError
+from xlpricer.models.base import Model
+from xlpricer.models.factors import VolatilityFactors
+from xlpricer.models.parameter import Parameter
+from xlpricer.models.sampling import Sampling, stacked
+from xlpricer.models.statistic import Statistic
+
+B = TypeVar("B", bound=Model)
+
+
+class Scaled(Model, Generic[B]):
+    """Its parameters are those of `base`. A whole batch shares the factors.
+
+    `elapsed` is the time since they were set, which is 0 but when a trade is moved to another day.
+    """
+
+    IS_SMOOTH_IN_TIME = False
+    base: B
+    schedule: VolatilityFactors
+    elapsed: Floats
+
+    def __init__(self, base: B, schedule: VolatilityFactors, elapsed: Floats = 0.0) -> None:
+        self.__dict__.update(base=base, schedule=schedule, elapsed=elapsed)
+
+    def __getattr__(self, name: str) -> Any:
+        if "base" not in self.__dict__ or name not in self.base.declared():
+            raise AttributeError(name)
+        return getattr(self.base, name)
+
+    def __repr__(self) -> str:
+        return f"scale_volatility({self.base!r}, {self.schedule})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scaled) and (self.base, self.schedule) == (
+            other.base,
+            other.schedule,
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.base, self.schedule))
+
+    def declared(self) -> dict[str, Parameter]:  # type: ignore[override]
+        return self.base.declared()
+
+    def guesses(self) -> Sequence[dict[str, float]]:
+        return self.base.guesses()
+
+    @property
+    def name(self) -> str:
+        return "scaled " + self.base.name
+
+    @property
+    def numbers(self) -> tuple[Floats, ...]:
+        return *self.base.numbers, self.elapsed
+
+    def with_numbers(self, numbers: Sequence[Floats]) -> Self:
+        return type(self)(self.base.with_numbers(numbers[:-1]), self.schedule, numbers[-1])
+
+    def bumped(self, changes: dict[str, Floats]) -> Self:
+        return type(self)(self.base.bumped(changes), self.schedule, self.elapsed)
+
+    def refitted(self, changes: dict[str, float]) -> Self:
+        return type(self)(self.base.refitted(changes), self.schedule)
+
+    def later(self, years: Floats) -> Self:
+        return type(self)(self.base.later(years), self.schedule, self.elapsed + years)
+
+    def scaled(self, schedule: VolatilityFactors) -> Self:
+        return type(self)(self.base, (self.schedule * schedule).checked("the scaled model"))
+
+    def texts(self, lists: str = "") -> list[str]:
+        return self.base.with_remark(self.remark).texts(f", {self.schedule}")
+
+    def check_sampling(self, sampling: Sampling) -> None:
+        if sampling.law != "exact":
+            raise InputError(f'law is "{sampling.law}": leave it out for a scaled model')
+        self.base.check_sampling(sampling)
+
+    def noise(self, rate: Floats, start: Floats, length: Floats) -> Floats:
+        found = self.schedule.integral(rate, start + self.elapsed, length)
+        return found if np.ndim(found) else float(found)
+
+    def split(self, sampling: Sampling) -> list[Sampling]:
+        """Runs within which every period meets the same factors. For floats."""
+        if sampling.continuous:
+            return [sampling]
+        return [part for run in sampling.runs() for part in self.schedule.split(run, self.elapsed)]
+
+    def by_run(self, sampling: Sampling) -> tuple[Self, Sampling]:
+        """Those runs as vectors, with a copy of the model for each."""
+        runs = stacked(self.split(sampling))
+        return self.with_numbers([0 * runs.periods + number for number in self.numbers]), runs
+
+    def expected_sum(self, statistic: Statistic, sampling: Sampling) -> Array:
+        """Each distinct element has runs of its own."""
+        which = distinct_rows(numbers_of(self, sampling))[1]
+
+        def compute(rows: Indices) -> float:
+            models, runs = self.take(rows[0]).by_run(sampling.take(rows[0]))
+            with whole_argument():
+                if statistic.is_squares and (closed := models.closed_run_squares(runs)) is not None:
+                    return closed.sum()
+                parts = (
+                    models.take(at).run_sums(statistic, runs.take(at))
+                    for at in groups(runs.periods)
+                )
+                return sum(part.sum() for part in parts)
+
+        return fill(which.shape, groups(which), compute)
+
+    def run_sums(self, statistic: Statistic, runs: Sampling) -> Array:
+        """`expected_sum`, for runs from `split`."""
+        return Model.expected_sum(self, statistic, runs)
+
+    def closed_run_squares(self, runs: Sampling) -> Floats | None:
+        return None
+
+    def law_keys(self, sampling: Sampling) -> list[Array]:
+        return numbers_of(self, sampling)

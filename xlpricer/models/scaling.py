@@ -1,0 +1,21 @@
+"""Which way a model takes factors on its volatility."""
+
+from xlpricer.models.base import MODELS, Model
+from xlpricer.models.clocked import Clocked
+from xlpricer.models.factors import VolatilityFactors
+from xlpricer.models.gaussian import GaussianModel
+from xlpricer.models.scaled import Scaled
+from xlpricer.models.scaled_gaussian import ScaledGaussian
+from xlpricer.models.stochastic_volatility import StochasticVolatility
+
+
+def scaled(model: Model, schedule: VolatilityFactors) -> Model:
+    """A model that is already scaled has its factors multiplied by these."""
+    if isinstance(model, Scaled):
+        return model.scaled(schedule)
+    if type(model) in MODELS.values():  # a changed subclass may not have the mathematics
+        if isinstance(model, GaussianModel):
+            return ScaledGaussian(model, schedule)
+        if isinstance(model, StochasticVolatility):
+            return Clocked(model, schedule)
+    raise model.undefined("scaled volatility")

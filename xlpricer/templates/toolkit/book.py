@@ -9,7 +9,9 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname
 
 from xlpricer.hosts.headless import recalculate
+from xlpricer.sheet.cells import Cell
 from xlpricer.templates.toolkit import seal
+from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.page import EVEN_COLUMNS, GUTTER, Page
 from xlpricer.templates.toolkit.pasting import with_values_pasted
 from xlpricer.templates.toolkit.styles import Styles
@@ -50,6 +52,7 @@ class Book:
         self.pages: list[Page] = []
         self._contents: list[tuple[str, str]] = []
         self._pasted: list[int] = []
+        self._values: dict[str, dict[str, Cell]] = {}
 
     def page(self, name: str, title: str, widths: Sequence[int] = EVEN_COLUMNS) -> Page:
         """A titled page, whose content starts in column B."""
@@ -104,5 +107,11 @@ class Book:
     def finish(self, report: Callable[[str], None] | None = None) -> tuple[bytes, list[str]]:
         """The file with every value cached, and a line for each cell that is an error."""
         result = recalculate(self.draft(), report)
+        self._values = result.values
         content = reduce(with_values_pasted, self._pasted, result.content)
         return seal.sealed(content), [str(error) for error in result.errors]
+
+    def calculated(self, column: Area) -> list[Cell]:
+        """What `finish` found for a column of formulas. An error is its code."""
+        cells = map(column.cell, range(column.bottom - column.top + 1))
+        return [self._values[column.sheet][cell] for cell in cells]

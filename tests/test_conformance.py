@@ -13,7 +13,7 @@ EXAMPLES = {name: conformance.example(cls) for name, cls in MODELS.items()}
 FACTORS = [[0.022, 1.5], [1 / 6, 0.7], [0.3, 1.3], [1, 0.9]]
 EXAMPLES |= {
     f"scaled {name}": scale_volatility(EXAMPLES[name], FACTORS)
-    for name in ("Schwartz", "SchwartzFuture", "SchobelZhu")
+    for name in ("Schwartz", "SchwartzFuture", "SchwartzSmith", "SchobelZhu")
 }
 every_model = pytest.mark.parametrize("model", EXAMPLES.values(), ids=EXAMPLES)
 every_payoff = pytest.mark.parametrize("payoff", PAYOFFS.values(), ids=PAYOFFS)

@@ -7,6 +7,7 @@ their fields and every numeric argument may be arrays, which broadcast.
 # isort: off
 # Importing a model registers it, and the help lists them in this order.
 from xlpricer.models.schwartz import Schwartz
+from xlpricer.models.schwartz_smith import SchwartzSmith, SchwartzSmithFuture
 from xlpricer.models.schobel_zhu import SchobelZhu
 from xlpricer.models.heston import Heston
 from xlpricer.models.bates import Bates
@@ -109,3 +110,4 @@ from xlpricer.version import __version__
 
 # The worksheet's names for the constructors.
 schwartz, schobel_zhu, heston, bates, svcj = Schwartz, SchobelZhu, Heston, Bates, SVCJ
+schwartz_smith = SchwartzSmith

@@ -96,7 +96,8 @@ class Dynamics:
 
     def future(self, expiry: Floats) -> Any:
         """The model of the futures contract that delivers in `expiry` years."""
-        raise WrongKindError(f"model is a {self.name}: give a Schwartz model of the spot")
+        cure = "give a Schwartz or Schwartz-Smith model of the spot"
+        raise WrongKindError(f"model is a {self.name}: {cure}")
 
     # The rest only save time or digits, and their defaults are safe for any model.
 

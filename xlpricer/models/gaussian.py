@@ -1,4 +1,4 @@
-"""What the spot and its futures share under Schwartz's dynamics: log returns are normal."""
+"""What holds for any model whose log returns are normal, and how it is simulated."""
 
 import math
 from abc import abstractmethod
@@ -11,11 +11,11 @@ import numpy as np
 from numpy.random import Generator
 
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.core.errors import InputError, require
+from xlpricer.core.errors import InputError
 from xlpricer.models.dynamics import NUMERICAL_NOISE
 from xlpricer.models.increments import Factors, Increments, Noise, steady_noise
 from xlpricer.models.no_jumps import NoJumps, NoJumpsScheme
-from xlpricer.models.parameter import RATE, Parameter, Role, volatility
+from xlpricer.models.parameter import RATE
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.scheme import Scheme
 from xlpricer.models.statistic import SQUARES
@@ -24,49 +24,17 @@ from xlpricer.numerics.discrete.bromwich import Transform
 from xlpricer.numerics.discrete.independent import IndependentTransform
 from xlpricer.numerics.discrete.operator import Resolution
 from xlpricer.numerics.discrete.refined_law import RefinedLaw
-from xlpricer.numerics.elementary import exp, log, normal_moment
+from xlpricer.numerics.elementary import exp, normal_moment
 from xlpricer.numerics.law import Law, PointLaw
 from xlpricer.numerics.lognormal import expm1_moment
 from xlpricer.numerics.sums import sum_rule
 
-# A gap in log price this wide, closed this fast, is a price typed in place of its logarithm.
-_ABSURD_GAP, _ABSURD_DRIFT = 25.0, 15.0
-
-MU = Parameter("Long-run level of the log price.", role=Role.FORWARD)
-SIGMA = replace(
-    volatility("Volatility: 0.2 for 20%.", Role.VEGA | Role.VOLATILITY_LEVEL),
-    bounds=(1e-8, 100.0),
-    too_low="give a volatility above zero, such as 0.2",
-)
+LEAST_SIGMA = 1e-8
 DISCOUNT_RATE = replace(RATE, help="Interest rate, continuously compounded. It only discounts.")
-RISK_PREMIUM = Parameter("Prices use the mean mu - risk_premium.", role=Role.FORWARD)
 
 
 class GaussianModel(NoJumps):
     kappa: Floats
-    mu: Floats
-    sigma: Floats
-    risk_premium: Floats
-
-    def check_parameters(self) -> None:
-        gap = abs(self.mu - log(self.spot))
-        require(
-            (gap < _ABSURD_GAP) | (self.kappa * gap < _ABSURD_DRIFT),
-            "mu is {mu} and spot is {spot}: give mu as the logarithm of the long-run price",
-            mu=self.mu,
-            spot=self.spot,
-        )
-        premium = abs(self.risk_premium)
-        require(
-            (premium < _ABSURD_GAP) | (self.kappa * premium < _ABSURD_DRIFT),
-            "risk_premium is {premium}: give it in units of log price, such as 0.1",
-            premium=self.risk_premium,
-        )
-
-    @property
-    def initial_drift(self) -> Floats:
-        """Today's pricing drift of the log spot, kappa (alpha - ln spot), even as kappa -> 0."""
-        return self.kappa * (self.mu - self.risk_premium - log(self.spot)) - self.sigma**2 / 2
 
     @abstractmethod
     def return_law(self, run: Sampling, index: Floats) -> tuple[Floats, Floats]:
@@ -173,3 +141,41 @@ class IndependentReturns(NoJumpsScheme[GaussianModel]):
 
     def mean_variation(self) -> float:
         return super().mean_variation() if self.run.continuous else self.shock_laws()[1].sum()
+
+
+class ExactSteps(NoJumpsScheme[GaussianModel]):
+    """Each period draws the state's noise, and then the return's own given that."""
+
+    COST = 2
+    KEEPS_MEANS = True
+
+    def longest_step(self) -> float:
+        return math.inf
+
+    def first_state(self, random: Generator, paths: int) -> Array:
+        mean, variance, *_ = self.model.factors().over(0.0, self.run.start)
+        return random.normal(mean, math.sqrt(variance), paths)
+
+    def _increments(self) -> Array:
+        starts = self.run.start + self.step * np.arange(self.periods)
+        return np.array(
+            np.broadcast_arrays(*self.model.factors().over(starts, self.step), starts)[:-1]
+        )
+
+    def log_returns(self, random: Generator, state: Array) -> Iterator[tuple[Array, Floats]]:
+        closed = -math.expm1(-self.model.kappa * self.step)
+        for mean, variance, own_mean, own_variance, covariance in self._increments().T:
+            shock = random.normal(0, math.sqrt(variance), len(state))
+            change = shock + (mean - closed * state)
+            state += change
+            if own_variance:
+                slope = covariance / variance if variance else 0.0
+                rest = math.sqrt(max(own_variance - slope * covariance, 0))
+                own = slope * shock + random.normal(0, rest, len(state))
+                change, shock = change + own, shock + own
+            yield change + own_mean, self.mean_variation() if self.run.continuous else shock * shock
+
+    def mean_variation(self) -> float:
+        if self.run.continuous:
+            return super().mean_variation()
+        return float(self._increments().sum(axis=1) @ (0, 1, 0, 1, 2))

@@ -1,18 +1,14 @@
 """A Gaussian model whose volatilities change with time. Mean reversion keeps to ordinary time."""
 
-import math
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
-from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.arrays import Floats
 from xlpricer.core.errors import LimitError
-from xlpricer.models.gaussian import GaussianModel
+from xlpricer.models.gaussian import ExactSteps, GaussianModel
 from xlpricer.models.increments import Increments, Noise
-from xlpricer.models.no_jumps import NoJumpsScheme
 from xlpricer.models.sampling import Sampling
 from xlpricer.models.scaled import Scaled
 from xlpricer.numerics.chisq_sum import ChiSquareSum
@@ -20,44 +16,6 @@ from xlpricer.numerics.discrete.operator import OperatorTransform
 from xlpricer.numerics.law import Law
 
 _MOST_CORRELATED_PERIODS = 3000  # their covariances take a few seconds to diagonalize
-
-
-class ExactSteps(NoJumpsScheme[GaussianModel]):
-    """Each period draws the state's noise, and then the return's own given that."""
-
-    COST = 2
-    KEEPS_MEANS = True
-
-    def longest_step(self) -> float:
-        return math.inf
-
-    def first_state(self, random: Generator, paths: int) -> Array:
-        mean, variance, *_ = self.model.factors().over(0.0, self.run.start)
-        return random.normal(mean, math.sqrt(variance), paths)
-
-    def _increments(self) -> Array:
-        starts = self.run.start + self.step * np.arange(self.periods)
-        return np.array(
-            np.broadcast_arrays(*self.model.factors().over(starts, self.step), starts)[:-1]
-        )
-
-    def log_returns(self, random: Generator, state: Array) -> Iterator[tuple[Array, Floats]]:
-        closed = -math.expm1(-self.model.kappa * self.step)
-        for mean, variance, own_mean, own_variance, covariance in self._increments().T:
-            shock = random.normal(0, math.sqrt(variance), len(state))
-            change = shock + (mean - closed * state)
-            state += change
-            if own_variance:
-                slope = covariance / variance if variance else 0.0
-                rest = math.sqrt(max(own_variance - slope * covariance, 0))
-                own = slope * shock + random.normal(0, rest, len(state))
-                change, shock = change + own, shock + own
-            yield change + own_mean, self.mean_variation() if self.run.continuous else shock * shock
-
-    def mean_variation(self) -> float:
-        if self.run.continuous:
-            return super().mean_variation()
-        return float(self._increments().sum(axis=1) @ (0, 1, 0, 1, 2))
 
 
 class ScaledGaussian(Scaled[GaussianModel], GaussianModel):

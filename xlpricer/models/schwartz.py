@@ -10,10 +10,11 @@ import numpy as np
 from numpy.random import Generator
 
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.models import gaussian
+from xlpricer.models import one_factor
 from xlpricer.models.base import register
-from xlpricer.models.gaussian import GaussianModel, IndependentReturns
+from xlpricer.models.gaussian import DISCOUNT_RATE, IndependentReturns
 from xlpricer.models.increments import Increments, Noise
+from xlpricer.models.one_factor import OneFactor
 from xlpricer.models.parameter import KAPPA, SPOT
 from xlpricer.models.reversion import reverted_time, sum_over_steps
 from xlpricer.models.sampling import LAWS, Sampling
@@ -54,15 +55,15 @@ class RevertingReturns(IndependentReturns):
 
 @register
 @dataclass(frozen=True)
-class Schwartz(GaussianModel):
+class Schwartz(OneFactor):
     """A commodity whose log price reverts to a mean. `rate` only discounts."""
 
     spot: Annotated[Floats, SPOT]
     kappa: Annotated[Floats, KAPPA]
-    mu: Annotated[Floats, gaussian.MU]
-    sigma: Annotated[Floats, gaussian.SIGMA]
-    rate: Annotated[Floats, gaussian.DISCOUNT_RATE] = 0.0
-    risk_premium: Annotated[Floats, gaussian.RISK_PREMIUM] = 0.0
+    mu: Annotated[Floats, one_factor.MU]
+    sigma: Annotated[Floats, one_factor.SIGMA]
+    rate: Annotated[Floats, DISCOUNT_RATE] = 0.0
+    risk_premium: Annotated[Floats, one_factor.RISK_PREMIUM] = 0.0
 
     SUMMARY = "Schwartz's one-factor commodity model, in which the log price reverts to a mean."
     EXAMPLE = (2, 3, 1, 0.05)

@@ -8,6 +8,7 @@ Where the step changes, a / 2q carries over from one run of equal steps to the r
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -18,10 +19,28 @@ from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.numerics.analytic_law import AnalyticLaw
 from xlpricer.numerics.chisq_sum import density_at_zero
 from xlpricer.numerics.elementary import log1p
-from xlpricer.numerics.roots import last_true
 
 _ON_FLOATS: Any = (math.tan, math.atan2, float)
 _ON_ARRAYS: Any = (np.tan, np.arctan2, np.max)
+
+
+def first_pole(
+    exponents: Callable[[Indices, Array], tuple[Array, Array]], mean: Array, variance: Array
+) -> Array:
+    """Of sums of squared normals, one of which has at least `variance`.
+
+    Just above the negative axis, the first exponent's phase falls by pi / 2 at each pole.
+    """
+    which = np.arange(len(mean))
+    low, high = np.log(0.25 / mean), -np.log(variance)
+    parts = max(2, 256 // len(mean))  # a few hundred points cost little more than one
+    while (high - low > 1e-11).any():
+        step = (high - low) / parts
+        x = np.exp(low[:, None] + step[:, None] * np.arange(1, parts))
+        is_finite = abs(exponents(which, x * (1e-9j - 1))[0].imag) < math.pi / 4
+        low = low + step * is_finite.sum(axis=1)
+        high = low + step
+    return -np.exp(low)
 
 
 class Ar1Squares(AnalyticLaw):
@@ -76,16 +95,9 @@ class Ar1Squares(AnalyticLaw):
     @cached_property
     def abscissa(self) -> Array:
         _, delay, n, d, q, *later_runs = self._one or self._parameters
-        return self._first_pole() if later_runs else self._of_one_run(n, d, q, delay)
-
-    def _first_pole(self) -> Array:
-        """Just above the negative axis, the exponent's phase falls by pi / 2 at each pole."""
-        which = np.arange(len(self.mean))
-
-        def is_finite(x: Array) -> Array:
-            return abs(self._exponents(which, x[:, None] * (1e-9j - 1))[0].imag[:, 0]) < math.pi / 4
-
-        return -last_true(is_finite, 0.25 / self.mean, 1 / self._parameters[4::3].max(axis=0))
+        if not later_runs:
+            return self._of_one_run(n, d, q, delay)
+        return first_pole(self._exponents, self.mean, self._parameters[4::3].max(axis=0))
 
     def _of_one_run(self, n: Floats, d: Floats, q: Floats, delay: Floats) -> Array:
         """From the first zero of the n-th power's denominator, which lies at an imaginary w."""

@@ -82,6 +82,18 @@ def log1p_shortfall(x: Floats) -> Floats:
     return np.where(small, series, 1 - log1p(far) / far)
 
 
+def tanh_shortfall(x: Floats) -> Floats:
+    """1 - tanh(x) / x, by Lambert's continued fraction where it would cancel."""
+    small = abs(x) < 1
+    square, tail = (x * small) ** 2, 0.0
+    for odd in range(19, 1, -2):
+        tail = square / (odd + tail)
+    if type(x) is float:
+        return tail / (1 + tail) if small else 1 - math.tanh(x) / x
+    large = np.where(small, 1.0, x)
+    return np.where(small, tail / (1 + tail), 1 - np.tanh(large) / large)
+
+
 def normal_moment(mean: Floats, variance: Floats, order: int) -> Floats:
     """E[X^order] for a normal X, by a recursion whose terms share a sign."""
     previous, current = 0.0, np.ones_like(mean + variance)

@@ -8,7 +8,8 @@ import numpy as np
 
 from xlpricer.engines import returns
 from xlpricer.models.base import Model, constructed_models, parameter
-from xlpricer.models.schwartz_future import EXPIRY, schwartz_future
+from xlpricer.models.gaussian_future import EXPIRY
+from xlpricer.models.schwartz_future import schwartz_future
 from xlpricer.products.payoffs import PAYOFFS
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Table
@@ -46,11 +47,11 @@ FUNCTIONS = (
     *map(constructor, constructed_models()),
     Function.of(
         schwartz_future,
-        "A futures contract under a Schwartz model, as a model for any pricer. "
+        "A futures contract under a Schwartz or Schwartz-Smith model, as a model for any pricer. "
         "Its volatility rises towards delivery.",
         f"{SCHWARTZ},1.25",
         (
-            Argument("model", "The Schwartz model of the spot price.", kinds.MODEL),
+            Argument("model", "The Schwartz or Schwartz-Smith model of the spot.", kinds.MODEL),
             Argument("expiry", EXPIRY.help),
         ),
     ),

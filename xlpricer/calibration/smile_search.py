@@ -14,12 +14,13 @@ from xlpricer.engines.vanillas import LogPrices
 from xlpricer.models.base import Model
 from xlpricer.models.parameter import Role
 from xlpricer.numerics.black import log_otm_vega, total_volatility_from_log
-from xlpricer.numerics.fourier_prices import quadrature
+from xlpricer.numerics.fourier_prices import quick_quadrature
 
 _PRICE_TOLERANCE = 1e-5  # the errors are far below this estimate of them
 _BUMP = 1e-7
 _FAILED = 10.0  # a miss, in volatility
-_FEW, _SOME = (8, 16), (20, 30)  # expiries and strikes: for the first guesses, and to get near
+_NEAR = 10  # times the best sum of squares: from there the given model is worth a search
+_FEW, _SOME = (5, 12), (20, 30)  # expiries and strikes: for the first guesses, and to get near
 # The relative fall in the sum of squares at which a search stops. Thousands of quotes would
 # otherwise crawl for many seconds along a valley whose floor is level to well within their noise.
 _ROUGH, _FINE, _MANY_QUOTES = 3e-3, 1e-7, 1000
@@ -73,7 +74,7 @@ class _Misses:
             model = self.problem.model_at(x)
             each = model.with_numbers([np.full(len(self._expiries), at) for at in model.numbers])
             laws = LogPrices(each, self._expiries)
-            found = quadrature(laws, self._which, self.smiles.k, _PRICE_TOLERANCE)
+            found = quick_quadrature(laws, self._which, self.smiles.k, _PRICE_TOLERANCE)
             totals = total_volatility_from_log(self.smiles.k, found.log_prices)
             self._last = x.tobytes(), found, np.where(found.log_prices == -np.inf, 0.0, totals)
         return self._last[1:]
@@ -120,19 +121,18 @@ class _Misses:
 
 
 def search(model: Model, names: Sequence[str], smiles: Smiles, progress: Progress) -> Solution:
-    """Roughly from each of the model's guesses, and from `model` if it is nearer; then finely."""
+    """Roughly from each of the model's guesses, and from `model` if it is near; then finely."""
     with np.errstate(all="ignore"):
         problem, declared = Problem(model, names), model.declared()
         levels = model.with_role(Role.VOLATILITY_LEVEL)
         level = {name: smiles.level ** declared[name].volatility_power for name in levels}
         few = _Misses(problem, smiles.thinned(*_FEW))
-        starts = [problem.start(level | guess) for guess in model.guesses()]
-        own, *guessed = (np.sum(few(start) ** 2) for start in (problem.start({}), *starts))
-        starts += [problem.start({})] * bool(own < min(guessed))
-        runs = []
-        for number, start in enumerate(starts, 1):
-            progress(f"first guess {number} of {len(starts)}")
-            runs.append(few.search(start, _ROUGH))
+        guesses, own, runs = model.guesses(), problem.start({}), []
+        for number, guess in enumerate(guesses, 1):
+            progress(f"first guess {number} of {len(guesses)}")
+            runs.append(few.search(problem.start(level | guess), _ROUGH))
+        if np.sum(few(own) ** 2) / 2 < _NEAR * min(run.cost for run in runs):
+            runs.append(few.search(own, _ROUGH))
         x, is_large = min(runs, key=lambda run: run.cost).x, len(smiles.k) >= _MANY_QUOTES
         progress(f"all {len(smiles.k):,} quotes")
         if is_large:

@@ -19,8 +19,6 @@ _NEAREST, _FARTHEST = 0.03, 80.0  # from a pole; the second over the standard de
 _FURTHER = 30.0
 _STEPS = np.linspace(0.0, 1.0, _RUNGS)
 _ZOOM = np.linspace(0.0, 1.0, 2 * _RUNGS + 1)
-# The roundest rung that loses at most exp(_LOSS) is taken, so that strikes agree on few of them.
-_LOSS = 4.0
 _OFFSETS = np.arange(2 * _RUNGS + 1) - _RUNGS
 _ROUNDNESS = np.log2(np.where(_OFFSETS, abs(_OFFSETS) & -abs(_OFFSETS), 1))
 
@@ -47,11 +45,12 @@ class Lines(NamedTuple):
     bracket: Array  # per option: two values of alpha that hold its saddle point
 
 
-def shared_lines(cumulants: Cumulants, which: Indices, k: Array) -> Lines:
+def shared_lines(cumulants: Cumulants, which: Indices, k: Array, loss: float) -> Lines:
+    """Each option takes the roundest rung that cancels at most exp(loss) more than its best."""
     farthest = np.maximum(_FARTHEST / np.sqrt(cumulants.variance), _FARTHEST / 8)[:, None]
     gaps = _NEAREST * (farthest / _NEAREST) ** _STEPS
     ladders = np.hstack([-gaps[:, ::-1], np.full((len(gaps), 1), 0.5), 1 + gaps])
-    return _best(cumulants, np.arange(len(ladders)), ladders, which, k, _LOSS)
+    return _best(cumulants, np.arange(len(ladders)), ladders, which, k, loss)
 
 
 def closer_lines(cumulants: Cumulants, which: Indices, k: Array, bracket: Array) -> Lines:

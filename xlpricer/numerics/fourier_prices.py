@@ -15,13 +15,23 @@ from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.damping import Cumulants, Lines, OfLaws, closer_lines, shared_lines
 from xlpricer.numerics.discrete.panels import filon_table, gauss, spherical_bessels
 
-_NODES = 16
-_GROWTH = 1.6
-_FIRST_EDGES = np.r_[0.0, _GROWTH ** np.arange(11)]
-_FURTHER_EDGES = _GROWTH ** np.arange(9)
 _MOST_ROUNDS, _MOST_PANELS = 20, 3000  # the second on each line
-_MARGINS = (300, 1e6, 1e6, 1e6)  # for shared lines, then for each closer look
 _UNDERFLOW = -750.0
+
+
+class Effort(NamedTuple):
+    nodes: int  # on a panel
+    growth: float  # of one panel over the last
+    inner_panels: int
+    outer_panels: int
+    loss: float  # see `shared_lines`
+    margin: float  # how much more accurate each panel is than the price, to allow for cancellation
+
+
+PRECISE = Effort(nodes=16, growth=1.38, inner_panels=3, outer_panels=13, loss=5.0, margin=300.0)
+CLOSER = PRECISE._replace(margin=1e6)
+QUICK = Effort(nodes=10, growth=1.6, inner_panels=2, outer_panels=8, loss=7.0, margin=100.0)
+_PAIRS = np.kron(np.eye(2), [[1], [1]])
 
 
 class _Panels(NamedTuple):
@@ -36,11 +46,12 @@ class Quadrature:
     """Prices are undiscounted and over the forward. One that is lost in its error counts as 0."""
 
     def __init__(
-        self, cumulants: Cumulants, lines: Lines, k: Array, tolerance: float, margin: float
+        self, cumulants: Cumulants, lines: Lines, k: Array, tolerance: float, effort: Effort
     ) -> None:
-        """Each panel is `margin` times as accurate, to allow for cancellation."""
-        self._lines, self._count = lines, len(k)
-        self._panels, errors = _resolve(cumulants, lines, max(tolerance / margin, 1e-15))
+        self._lines, self._count, self._nodes = lines, len(k), effort.nodes
+        self._panels, errors = _resolve(
+            cumulants, lines, max(tolerance / effort.margin, 1e-15), effort
+        )
         panels, alpha = self._panels, lines.alpha[lines.chosen]
         firsts = np.searchsorted(panels.line, np.arange(len(lines.alpha) + 1))
         counts = np.diff(firsts)[lines.chosen]
@@ -49,7 +60,9 @@ class Quadrature:
             np.arange(counts.sum()) + (firsts[lines.chosen + 1] - counts.cumsum())[self._option]
         )
         strike, half = k[self._option], panels.half[self._panel]
-        self._bessels = spherical_bessels((strike - panels.turning[self._panel]) * half, _NODES)
+        self._bessels = spherical_bessels(
+            (strike - panels.turning[self._panel]) * half, effort.nodes
+        )
         self._phases = half / math.pi * np.exp(-1j * strike * panels.middle[self._panel])
 
         poles = alpha * (alpha - 1)
@@ -69,14 +82,14 @@ class Quadrature:
         self.is_sound = errors <= tolerance * self._scaled
 
     def _integrals(self, values: Array) -> Array:
-        factors = (values @ filon_table(_NODES).T)[self._panel]
+        factors = (values @ filon_table(self._nodes).T)[self._panel]
         terms = np.einsum("pn,pn->p", self._bessels, factors) * self._phases
         return np.bincount(self._option, terms.real, self._count)
 
     def log_slopes(self, cumulant_slopes: OfLaws) -> Array:
         """The derivatives of `log_prices`, a row for each that is given of the cumulant."""
         lines, panels = self._lines, self._panels
-        z = _nodes(lines, panels.line, panels.middle, panels.half)
+        z = _points(lines, panels.line, panels.middle, panels.half, self._nodes)
         slopes = cumulant_slopes(lines.law[panels.line], z)
         sign = np.sign(lines.alpha * (lines.alpha - 1))[lines.chosen]
         return (
@@ -86,18 +99,20 @@ class Quadrature:
         )
 
 
-def quadrature(cumulants: Cumulants, which: Indices, k: Array, tolerance: float) -> Quadrature:
-    return Quadrature(cumulants, shared_lines(cumulants, which, k), k, tolerance, _MARGINS[0])
+def quick_quadrature(
+    cumulants: Cumulants, which: Indices, k: Array, tolerance: float
+) -> Quadrature:
+    return Quadrature(cumulants, shared_lines(cumulants, which, k, QUICK.loss), k, tolerance, QUICK)
 
 
 def log_otm_prices(
     cumulants: Cumulants, which: Indices, k: Array, tolerance: float, negligible: float
 ) -> Array:
     """NaN where the error is neither within the relative `tolerance` nor below exp(negligible)."""
-    lines, live = shared_lines(cumulants, which, k), np.arange(len(k))
+    lines, live = shared_lines(cumulants, which, k, PRECISE.loss), np.arange(len(k))
     result = np.empty(len(k))
-    for margin in _MARGINS:
-        found = Quadrature(cumulants, lines, k[live], tolerance, margin)
+    for effort in (PRECISE, CLOSER, CLOSER, CLOSER):
+        found = Quadrature(cumulants, lines, k[live], tolerance, effort)
         is_known = found.is_sound | (found.log_errors < negligible)
         result[live] = np.where(is_known, found.log_prices, np.nan)
         again = ~found.is_sound & ~(is_known & (found.log_errors < _UNDERFLOW))
@@ -107,17 +122,19 @@ def log_otm_prices(
     return result
 
 
-def _nodes(lines: Lines, line: Indices, middle: Array, half: Array) -> Array:
-    return lines.alpha[line, None] + 1j * (middle[:, None] + half[:, None] * gauss(_NODES)[0])
+def _points(lines: Lines, line: Indices, middle: Array, half: Array, nodes: int) -> Array:
+    return lines.alpha[line, None] + 1j * (middle[:, None] + half[:, None] * gauss(nodes)[0])
 
 
-def _evaluated(cumulants: Cumulants, lines: Lines, line: Indices, ends: Array) -> _Panels:
+def _evaluated(
+    cumulants: Cumulants, lines: Lines, line: Indices, ends: Array, nodes: int
+) -> _Panels:
     checkpoint()
     middle, half = (ends[1] + ends[0]) / 2, (ends[1] - ends[0]) / 2
-    z, alpha = _nodes(lines, line, middle, half), lines.alpha[line, None]
+    z, alpha = _points(lines, line, middle, half, nodes), lines.alpha[line, None]
     exponent = cumulants(lines.law[line], z) - lines.cumulant[line, None]
     turning = (exponent[:, -1] - exponent[:, 0]).imag / (z[:, -1] - z[:, 0]).imag
-    exponent.imag -= (turning * half)[:, None] * gauss(_NODES)[0]
+    exponent.imag -= (turning * half)[:, None] * gauss(nodes)[0]
     return _Panels(
         line, middle, half, turning, np.exp(exponent) * (alpha * (alpha - 1) / (z * (z - 1)))
     )
@@ -128,19 +145,28 @@ def _spans(line: Indices, edges: Array) -> tuple[Indices, Array]:
     return line.repeat(edges.shape[1] - 1), np.array([edges[:, :-1].ravel(), edges[:, 1:].ravel()])
 
 
-def _resolve(cumulants: Cumulants, lines: Lines, tolerance: float) -> tuple[_Panels, Array]:
+def _resolve(
+    cumulants: Cumulants, lines: Lines, tolerance: float, effort: Effort
+) -> tuple[_Panels, Array]:
     """The panels that matter, in order of line, and each line's error."""
-    count, reach = len(lines.alpha), lines.width * _FIRST_EDGES[-1]
-    line, ends = _spans(np.arange(count), lines.width[:, None] * _FIRST_EDGES)
+    # Up to the scale on which the transform itself changes, only the poles set the panels' sizes.
+    scale = np.maximum(cumulants.variance[lines.law, None] ** -0.5, 2 * lines.width[:, None])
+    inner = lines.width[:, None] * (scale / lines.width[:, None]) ** (
+        np.arange(effort.inner_panels) / effort.inner_panels
+    )
+    steps = effort.growth ** np.arange(effort.outer_panels + 1)
+    edges = np.hstack([0 * scale, inner, scale * steps])
+    count, reach = len(edges), edges[:, -1].copy()
+    line, ends = _spans(np.arange(count), edges)
     kept, errors, sizes = [], np.zeros(count), np.zeros(count)
     for _ in range(_MOST_ROUNDS):
-        panels = _evaluated(cumulants, lines, line, ends)
+        panels = _evaluated(cumulants, lines, line, ends, effort.nodes)
         largest = abs(panels.values).max(axis=1)
         size = largest * panels.half
         sizes = np.maximum(sizes, np.bincount(line, size, count))
         allowed = tolerance * sizes[line]
         # The next terms of Legendre's series, if they go on falling as the last ones did.
-        last = abs(panels.values @ filon_table(_NODES)[-4:].T) @ np.kron(np.eye(2), [[1], [1]])
+        last = abs(panels.values @ filon_table(effort.nodes)[-4:].T) @ _PAIRS
         error = last[:, 1] * np.fmin(last[:, 1] / last[:, 0], 1) * panels.half / (2 * math.pi)
         rounding = 2e-16 * size * (2 + abs(lines.cumulant[line]))
         is_coarse = error > np.maximum(allowed, 10 * rounding)
@@ -152,7 +178,7 @@ def _resolve(cumulants: Cumulants, lines: Lines, tolerance: float) -> tuple[_Pan
         if not (is_coarse.any() or len(going_on)):
             break
         split = np.column_stack([ends[0], panels.middle, ends[1]])[is_coarse]
-        further = reach[going_on, None] * _FURTHER_EDGES
+        further = reach[going_on, None] * steps
         reach[going_on] = further[:, -1]
         parts = zip(_spans(line[is_coarse], split), _spans(going_on, further), strict=True)
         line, ends = (np.concatenate(pair, axis=-1) for pair in parts)

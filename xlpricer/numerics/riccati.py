@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlpricer.core.arrays import Array, Floats
-from xlpricer.numerics.elementary import decay1, decay2, log1p_shortfall, polynomial
+from xlpricer.numerics.elementary import decay1, decay2, log1p, log1p_shortfall, polynomial
 
 _CUBIC = tuple((2 * k + 2) / math.factorial(2 * k + 3) for k in range(11))
 _QUARTIC = tuple((2 * k + 2) / math.factorial(2 * k + 4) for k in range(11))
@@ -29,15 +29,30 @@ def solve(quadratic: Array, linear: Array, constant: Array, time: Array) -> Solu
     if discriminant.dtype.kind != "c" and (discriminant < 0).any():
         discriminant = discriminant + 0j
     root = np.sqrt(discriminant)
-    total, gap = linear + root, linear - root
     # The stable fixed point has two forms, and one of them always cancels.
-    level = np.where(abs(total) >= abs(gap), 2 * constant / total, gap / quadratic)
-    level = np.where(constant == 0, 0.0, level)
+    level = 2 * constant / (linear + root)
+    if (is_opposed := linear.real * root.real + linear.imag * root.imag <= 0).any():
+        level = np.where(
+            constant == 0, 0.0, np.where(is_opposed, (linear - root) / quadratic, level)
+        )
     elapsed = root * time
     reached = time * decay1(elapsed)
-    bend = quadratic * level * reached / 2
-    integral = level * (time * elapsed * decay2(elapsed) + reached * log1p_shortfall(bend))
+    bend = quadratic / 2 * level * reached
+    integral = level * _lag(time, elapsed, reached, bend)
     return Solution(constant * reached / (1 + bend), integral, root, 1 + bend, level)
+
+
+def _lag(time: Floats, elapsed: Array, reached: Array, bend: Array) -> Array:
+    """time - reached log(1 + bend) / bend, by series where little has elapsed and it cancels."""
+    is_early = abs(elapsed) < 0.5
+    if is_early.all():
+        return time * elapsed * decay2(elapsed) + reached * log1p_shortfall(bend)
+    safe = np.where(bend == 0, 1e-200, bend)
+    lag = time - reached * (log1p(safe) / safe)
+    if is_early.any():
+        is_early, *parts = np.broadcast_arrays(is_early, time, elapsed, reached, bend)
+        lag[is_early] = _lag(*(part[is_early] for part in parts))
+    return lag
 
 
 def reciprocal_integral(
@@ -55,16 +70,16 @@ def reciprocal_integral(
     """
     first, level = ends
     gap, near, far = first - level, pole - slope * first, pole - slope * level
-    elapsed = root * time
+    elapsed = np.asarray(root * time)
     reached = time * decay1(elapsed)
     own_bend = -quadratic * gap * reached / 2
     bend = (own_bend * far + slope * gap * root * reached) / near
-    shortfall = log1p_shortfall(bend)
+    lag = _lag(time, elapsed, reached, bend)
     if bend.dtype.kind == "c":  # 1 + bend has two factors, and neither crosses the negative axis
         phase = np.angle(1 + own_bend) + np.angle((1 + bend) / (1 + own_bend))
         turns = np.rint((phase - np.angle(1 + bend)) / (2 * math.pi))
-        shortfall = shortfall - 2j * math.pi * turns / np.where(turns == 0, 1.0, bend)
-    return -slope * gap / (near * far) * (time * elapsed * decay2(elapsed) + reached * shortfall)
+        lag = lag - 2j * math.pi * turns * reached / np.where(turns == 0, 1.0, bend)
+    return -slope * gap / (near * far) * lag
 
 
 def mean_terms(

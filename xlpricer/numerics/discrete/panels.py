@@ -39,19 +39,31 @@ def filon_table(size: int) -> Array:
     return _tables(size)[0]
 
 
+def _powers(x: Array, count: int) -> Array:
+    """A row for each from 0 up, by doubling: NumPy's Vandermonde matrices are far slower."""
+    powers, known = np.ones((count, len(x))), 1
+    while known < count:
+        more = min(known, count - known)
+        np.multiply(powers[:more], powers[known - 1] * x, out=powers[known : known + more])
+        known += more
+    return powers
+
+
 def spherical_bessels(x: Array, size: int) -> Array:
     """j_0 to j_(size - 1). The upward recurrence is unstable for x far below the degree."""
     values = np.empty((len(x), size))
     near = abs(x) < size / 3
-    values[near] = (
-        np.polynomial.polynomial.polyvander(x[near], 2 * _SERIES_TERMS - 1) @ _tables(size)[1]
-    )
+    values[near] = _powers(x[near], 2 * _SERIES_TERMS).T @ _tables(size)[1]
     if not near.all():
         far = x[~near]
-        columns = [np.cos(far) / far, np.sin(far) / far]
-        for degree in range(size - 1):
-            columns.append((2 * degree + 1) / far * columns[-1] - columns[-2])
-        values[~near] = np.array(columns[1:]).T
+        inverse = 1 / far
+        columns = np.empty((size + 1, len(far)))
+        columns[0], columns[1] = np.cos(far) * inverse, np.sin(far) * inverse
+        factors = np.arange(1, 2 * size - 1, 2)[:, None] * inverse
+        for before, last, following, factor in zip(columns, columns[1:], columns[2:], factors):  # noqa: B905
+            np.multiply(factor, last, out=following)
+            following -= before
+        values[~near] = columns[1:].T
     return values
 
 

@@ -12,6 +12,7 @@ import xlpricer as xlp
 from benchmarks.timing import heading, row, shown
 from xlpricer.numerics.discrete import refined_law
 from xlpricer.numerics.discrete.operator import Resolution
+from xlpricer.numerics.discrete.recent import forget_laws
 
 FINER = (
     Resolution(states=60, panel_nodes=13, reach=4.0),
@@ -56,6 +57,7 @@ def main(contracts: int = 90) -> None:
     for name, pricer in PRICERS.items():
         errors, times, refused, unchecked = [], [], 0, 0
         for terms, returns in map(contract, range(contracts)):
+            forget_laws()
             start = time.perf_counter()
             try:
                 mean = xlp.variance_swap(*terms, returns)
@@ -65,6 +67,7 @@ def main(contracts: int = 90) -> None:
                 continue
             times.append(time.perf_counter() - start)
             try:
+                forget_laws()
                 with mock.patch.object(refined_law, "RESOLUTIONS", FINER):
                     finer = np.array(pricer(terms, returns, mean))
                 errors.append(abs(ours - finer).max() / finer[0])

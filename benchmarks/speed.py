@@ -1,6 +1,5 @@
 """Our time beside each peer's. A comparison stops if the two answers differ."""
 
-import math
 import subprocess
 import sys
 from collections.abc import Callable
@@ -13,30 +12,13 @@ import pyfeng
 
 import xlpricer as xlp
 from benchmarks.book import book_call, udfs
-from benchmarks.timing import heading, row, seconds, shown, verdict
+from benchmarks.timing import against, heading, row, seconds, shown, verdict, within
 
 ROWS = 10_000
 SCHWARTZ = xlp.Schwartz(2, 0.5, 0.6, 0.1)
 HESTON = xlp.Heston(0.04, 2, 0.04, 0.3, -0.7, 0.03)
 SCHOBEL_ZHU = xlp.SchobelZhu(0.2, 4, 0.2, 0.1, -0.64, 0.0953)
 NO_FELLER = xlp.Heston(0.04, 1, 0.04, 1, -0.9)
-CHI2COMB_SECONDS = 3e-4  # quoted from a like machine: its C library is not on PyPI
-
-
-def against(work: str, ours: float, peer: str, theirs: float, factor: float) -> None:
-    target = f"{factor:g}× faster" if factor > 1 else f"at most {1 / factor:.2g}× the time"
-    ratio = f"{theirs / ours:.3g}×"
-    row(
-        work,
-        shown(ours),
-        f"{peer}: {shown(theirs)}",
-        ratio,
-        verdict(target, theirs >= factor * ours),
-    )
-
-
-def within(work: str, ours: float, limit: float) -> None:
-    row(work, shown(ours), "", "", verdict(f"under {limit:g} s", ours < limit))
 
 
 def covariance(model: xlp.Schwartz, periods: int) -> np.ndarray:
@@ -70,8 +52,9 @@ def distribution() -> None:
     np.testing.assert_allclose(ours(), theirs(), atol=1e-9)
     against("CDF at 1,000 points", seconds(ours), "gx2, given the weights", seconds(theirs), 10)
     one = seconds(partial(xlp.rv_cdf, SCHWARTZ, 1, 252, 95.0))
-    against("CDF at one point", one, "chi2comb, quoted", CHI2COMB_SECONDS, 1)
-    against("The same", one, "gx2, given the weights", seconds(partial(gx2.cdf, 95.0, *law)), 1)
+    against(
+        "CDF at one point", one, "gx2, given the weights", seconds(partial(gx2.cdf, 95.0, *law)), 1
+    )
 
 
 def heston_variance_swaps() -> None:
@@ -88,10 +71,14 @@ def heston_variance_swaps() -> None:
     against("The same, per row of 10,000 models", batch / ROWS, "PyFENG, one call", one, 20)
 
 
-def simulation_seconds(product: str, model: Any, strikes: Any = None) -> float:
-    """What our simulation needs for a standard error of 1e-3 points, scaled from a short run."""
-    run = partial(xlp.monte_carlo, product, model, 1, 252, strikes, paths=20_000)
-    return seconds(run) * (np.max(run().standard_error) / 1e-3) ** 2
+def simulation_error(duration: float, product: str, model: Any, strikes: Any = None) -> str:
+    """The largest standard error of our simulation, run with the paths that fit in `duration`."""
+    paths = 2000
+    for _ in range(3):
+        run = partial(xlp.monte_carlo, product, model, 1, 252, strikes, paths=paths)
+        taken, used = seconds(run, 0), paths
+        paths = max(1000, round(paths * duration / taken))
+    return f"{used:,} paths in {shown(taken)}: ±{np.max(run().standard_error):.2g} points"
 
 
 def discrete_laws() -> None:
@@ -113,18 +100,14 @@ def discrete_laws() -> None:
             ),
         ]
         for work, product, pricer, rest, limit in works:
-            ours, theirs = (
-                seconds(partial(pricer, model, 1, 252, *rest)),
-                simulation_seconds(product, model, *rest),
-            )
-            met = ours < limit and theirs >= 10 * ours
-            target = verdict(f"under {limit} s, 10× faster", met)
+            ours = seconds(partial(pricer, model, 1, 252, *rest))
+            simulated = "our simulation, " + simulation_error(ours, product, model, *rest)
             row(
                 f"{name}: {work}",
                 shown(ours),
-                f"our simulation: {shown(theirs)}",
-                f"{math.floor(theirs / ours):,}×",
-                target,
+                simulated,
+                "",
+                verdict(f"under {limit} s", ours < limit),
             )
 
 

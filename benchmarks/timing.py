@@ -3,11 +3,14 @@
 import time
 from collections.abc import Callable
 
+from xlpricer.numerics.discrete.recent import forget_laws
+
 
 def seconds(work: Callable[[], object], budget: float = 1.0) -> float:
     """The fastest of at least three calls, since other load on the machine only ever adds."""
     times: list[float] = []
     while len(times) < 3 or sum(times) < budget:
+        forget_laws()  # or every call but the first would find its work done
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
@@ -30,3 +33,19 @@ def row(*cells: object) -> None:
 
 def verdict(target: str, met: bool) -> str:
     return f"{target}: {'met' if met else 'missed'}"
+
+
+def against(work: str, ours: float, peer: str, theirs: float, factor: float) -> None:
+    target = f"{factor:g}× faster" if factor > 1 else f"at most {1 / factor:.2g}× the time"
+    ratio = f"{theirs / ours:.3g}×"
+    row(
+        work,
+        shown(ours),
+        f"{peer}: {shown(theirs)}",
+        ratio,
+        verdict(target, theirs >= factor * ours),
+    )
+
+
+def within(work: str, ours: float, limit: float) -> None:
+    row(work, shown(ours), "", "", verdict(f"under {limit:g} s", ours < limit))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from xlpricer.core.errors import InputError, XlpricerError, batch_rows, claim_ro
 from xlpricer.core.limits import OutOfTimeError, checkpoint
 
 _ONLY_FLOATS = frozenset({float})
+_unfinished: ContextVar[list[Indices] | None] = ContextVar("unfinished", default=None)
 
 
 def common_shape(values: Sequence[Any]) -> tuple[int, ...]:
@@ -92,7 +94,7 @@ def attempt(compute: Callable[[Indices], Any], rows: Indices) -> Any:
     Code that works on some of a batch's rows must come through here, or through `fill`.
     """
     checkpoint()
-    outer = batch_rows.set(len(rows))
+    outer, listing = batch_rows.set(len(rows)), _unfinished.set(None)
     try:
         with np.errstate(all="ignore"):  # NaN and infinity are checked for, not warned of
             return compute(rows)
@@ -106,6 +108,7 @@ def attempt(compute: Callable[[Indices], Any], rows: Indices) -> Any:
         return error
     finally:
         batch_rows.reset(outer)
+        _unfinished.reset(listing)
 
 
 @contextmanager
@@ -119,6 +122,17 @@ def whole_argument() -> Iterator[None]:
         raise
     finally:
         batch_rows.reset(outer)
+
+
+@contextmanager
+def keeping_finished_rows() -> Iterator[list[Indices]]:
+    """If time runs out, the outermost `fill` lists its unfinished rows here, and gives them 1."""
+    unfinished: list[Indices] = []
+    token = _unfinished.set(unfinished)
+    try:
+        yield unfinished
+    finally:
+        _unfinished.reset(token)
 
 
 def survivors(
@@ -145,8 +159,16 @@ def fill(
     result = np.zeros(math.prod(shape))
     errors: list[XlpricerError] = []
     claim_rows(result.size)
+    unfinished = _unfinished.get() if result.size == batch_rows.get() > 1 else None
     for rows in parts:
-        if isinstance(outcome := attempt(compute, rows), XlpricerError):
+        try:
+            outcome = attempt(compute, rows)
+        except OutOfTimeError:
+            if unfinished is None:
+                raise
+            unfinished.append(rows)
+            outcome = 1.0
+        if isinstance(outcome, XlpricerError):
             errors.append(outcome)
         else:
             result[rows] = outcome

@@ -20,7 +20,7 @@ _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 
 
 class OutOfTimeError(LimitError):
-    """A formula used up its time budget. It ends the whole call, not one element."""
+    """A formula used up its time budget. It ends all the work that is left."""
 
 
 @contextmanager
@@ -38,5 +38,5 @@ def checkpoint() -> None:
     if time.monotonic() > _deadline.get():
         raise OutOfTimeError(
             f"the formula needs more than {FORMULA_SECONDS:g} seconds: "
-            "split its range across several formulas, or ask for less work"
+            "ask for less work, such as fewer greeks, paths, quotes or factors"
         )

@@ -22,10 +22,14 @@ from xlpricer.models.statistic import Statistic
 from xlpricer.numerics.law import Law
 
 _ROWS_AT_ONCE = 1024
+_NUMERICAL_ROWS_AT_ONCE = 2**14  # they share far more work, and need less memory each
 
 
 def over_batch(
-    compute: Callable[..., Array], *items: Any, keys: Callable[..., list[Array]] | None = None
+    compute: Callable[..., Array],
+    *items: Any,
+    keys: Callable[..., list[Array]] | None = None,
+    at_once: int = _ROWS_AT_ONCE,
 ) -> Floats:
     """Call `compute(*items)` on vectors, in parts that agree in each of `keys(*items)`."""
     shape, vectors = flatten(numbers_of(*items))
@@ -36,7 +40,7 @@ def over_batch(
     size = len(vectors[0])
     columns = keys(*with_numbers(items, vectors)) if keys and size > 1 else []
     sets = groups(distinct_rows(columns)[1]) if columns else [np.arange(size)]
-    parts = (part for rows in sets for part in chunks(rows, _ROWS_AT_ONCE))
+    parts = (part for rows in sets for part in chunks(rows, at_once))
     return fill(shape, parts, compute_rows)
 
 
@@ -67,6 +71,23 @@ def over_laws(
         first, which = distinct_rows(numbers_of(model, sampling))
         if len(which) > 1:
             model, sampling = model.take(first), sampling.take(first)
-        return query(model.law(statistic, sampling), which, *rest)
+        law = model.law(statistic, sampling)
+        found = query(law, which, *rest)
+        if law.is_shared and len(failed := np.flatnonzero(np.isnan(found))):
+            parts = [failed[at] for at in groups(which[failed])]
 
-    return over_batch(compute, model, sampling, *values, keys=lambda m, s, *_: m.law_keys(s))
+            def alone(rows: Indices) -> Array:
+                one = which[rows[:1]]
+                own = model.take(one).law(statistic, sampling.take(one))
+                return query(own, 0 * rows, *(vector[rows] for vector in rest))
+
+            found[failed] = fill(found.shape, parts, alone)[failed]
+        return found
+
+    is_numerical = model.law_noise(sampling) > 0 and not sampling.continuous
+    return over_batch(
+        compute,
+        *(model, sampling, *values),
+        keys=lambda m, s, *_: m.law_keys(s),
+        at_once=_NUMERICAL_ROWS_AT_ONCE if is_numerical else _ROWS_AT_ONCE,
+    )

@@ -1,5 +1,6 @@
 """Sensitivities of any product to each of its model's parameters and to its maturity."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -101,10 +102,16 @@ class Sensitivities:
 
 
 def slope(
-    price: Function, name: str, parameter: Parameter, x: Array, value: Array, noise: float
+    price: Function,
+    name: str,
+    parameter: Parameter,
+    x: Array,
+    value: Array,
+    noise: float,
+    differentiate: Callable[..., Array] = derivative,
 ) -> Array:
     """The derivative of prices in one parameter, at `x` where they are `value`."""
-    found = derivative(
+    found = differentiate(
         price, x, value, np.maximum(abs(x), parameter.scale), parameter.bounds, noise
     )
     require(

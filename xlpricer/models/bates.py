@@ -9,7 +9,6 @@ from xlpricer.models.heston import SIGMA, THETA, VAR0
 from xlpricer.models.jump_model import JumpModel
 from xlpricer.models.jumps import JUMP_MEAN, JUMP_RATE, JUMP_SD
 from xlpricer.models.parameter import DIVIDEND, KAPPA, RATE, RHO, SPOT
-from xlpricer.models.sampling import Sampling
 
 
 @register
@@ -32,12 +31,3 @@ class Bates(JumpModel):
     SUMMARY = "Bates's model: Heston's with jumps in the price. With sigma 0 it is Merton's model."
     EXAMPLE = (0.04, 2, 0.04, 0.3, -0.7, 0.8, -0.1, 0.08)
     var_jump = jump_slope = 0.0
-
-    def closed_squares(self, sampling: Sampling) -> Floats | None:
-        """The jumps are independent of the rest, so they add only their mean and their variance."""
-        if sampling.returns == "simple":
-            return None
-        heston, rate = self.heston, self.jump_rate
-        shifted = heston.bumped({"dividend": heston.dividend - rate * self.jump_mean})
-        added = rate * sampling.maturity * (self.jump_mean**2 + self.jump_sd**2)
-        return shifted.closed_squares(sampling) + added

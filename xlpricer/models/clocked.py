@@ -15,6 +15,7 @@ from xlpricer.models.sampling import Sampling
 from xlpricer.models.scaled import Scaled
 from xlpricer.models.scheme import Scheme
 from xlpricer.models.statistic import SQUARES, Statistic
+from xlpricer.models.stochastic_volatility import shared_keys
 from xlpricer.numerics.law import Law
 
 
@@ -25,11 +26,6 @@ class Clocked(Scaled[Any]):
         carry = self.base.carry * np.where(length > 0, run.maturity / length, 1.0)[()]
         model = self.base.bumped({"dividend": self.base.rate - carry})
         return model, run.with_numbers((length, run.periods, start))
-
-    def pieces(self, sampling: Sampling) -> tuple[Any, Sampling]:
-        """`on_clock` for floats and any steps, as vectors with an element for each run."""
-        models, runs = self.by_run(sampling)
-        return models.on_clock(runs)
 
     def log_mgf(self, u: Array, start: Array, length: Array) -> Array:
         model, run = self.on_clock(Sampling(length, 1.0, start))
@@ -55,6 +51,9 @@ class Clocked(Scaled[Any]):
         models, runs = self.on_clock(runs)
         return models.closed_squares(runs)
 
+    def law_keys(self, sampling: Sampling) -> list[Array]:
+        return super().law_keys(sampling) if sampling.continuous else shared_keys(self, sampling)
+
     def law_noise(self, sampling: Sampling) -> float:
         return self.base.law_noise(sampling)
 
@@ -62,11 +61,13 @@ class Clocked(Scaled[Any]):
         if sampling.continuous:
             model, run = self.on_clock(sampling)
             return model.variance_law(run)
-        models, runs = self.take(0).pieces(sampling.take(0))
-        return models.law_over(runs, self.expected_sum(SQUARES, sampling))
+        models, runs, owners = self.by_run(sampling)
+        models, runs = models.on_clock(runs)
+        return models.law_over(runs, owners, self.expected_sum(SQUARES, sampling))
 
     def scheme(self, run: Sampling, name: str, substeps: int | None) -> Scheme[Any]:
-        models, runs = self.pieces(run)
+        models, runs, _ = self.by_run(run)
+        models, runs = models.on_clock(runs)
         each = zip(
             np.array(models.numbers).T.tolist(), np.array(runs.numbers).T.tolist(), strict=True
         )

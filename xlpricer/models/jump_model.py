@@ -1,13 +1,14 @@
 """What Bates's model and SVCJ get from their jumps: their closed laws, and schemes."""
 
-from xlpricer.core.arrays import Array
+from xlpricer.core.arrays import Array, Floats
 from xlpricer.models.dynamics import NUMERICAL_NOISE
 from xlpricer.models.jump_scheme import EulerWithJumps, WithJumps
 from xlpricer.models.jump_variation import JumpVariation
 from xlpricer.models.jumps import JumpingVolatility
-from xlpricer.models.reversion import reverted_time
+from xlpricer.models.reversion import integral, integral_of_square, reverted_time, sum_over_steps
 from xlpricer.models.sampling import Sampling
 from xlpricer.numerics.analytic_law import ClosedLaw
+from xlpricer.numerics.elementary import exp
 from xlpricer.numerics.law import Law, PointLaw
 
 _QUADRATURE_NOISE = 1e-10
@@ -22,6 +23,39 @@ class JumpModel(JumpingVolatility):
         jumps = ((0.15, -0.2, 0.2), (2.0, -0.04, 0.04), (0.5, 0.08, 0.08))
         names = "jump_rate", "jump_mean", "jump_sd"
         return [shared | dict(zip(names, each, strict=True)) for each in jumps]
+
+    def closed_squares(self, sampling: Sampling) -> Floats | None:
+        if sampling.returns == "simple":
+            return None
+        if sampling.continuous:
+            return self.integrated_variance(sampling) + self._jump_moments()[0] * sampling.maturity
+        return sum(map(self._squared_log_returns, sampling.runs()))
+
+    def _jump_moments(self) -> tuple[Floats, Floats, Floats]:
+        """The rate of jumps times E[Y^2], E[Y J] and E[J^2]."""
+        rate, mean, deviation, rise, slope = self.jumps
+        moved, second = mean + slope * rise, 2 * rise**2
+        square = moved**2 + deviation**2 + (slope * rise) ** 2
+        return rate * square, rate * (mean * rise + slope * second), rate * second
+
+    def _squared_log_returns(self, run: Sampling) -> Floats:
+        """Heston's with the jumps' means in its drifts, and then what their variances add."""
+        kappa, step, count = self.kappa, run.step, run.periods
+        rate, mean, _, rise, slope = self.jumps
+        dividend = self.rate - self.drift - rate * (mean + slope * rise)
+        heston = self.heston.bumped(
+            {"theta": self.theta + rate * rise / kappa, "dividend": dividend}
+        )
+        square, cross, second = self._jump_moments()
+        each = (
+            square * step
+            - cross * integral(kappa, step)
+            + second / 4 * integral_of_square(kappa, step)
+        )
+        spreads = count * reverted_time(2 * kappa, run.start)
+        spreads = spreads + exp(-2 * kappa * run.start) * sum_over_steps(2 * kappa, step, count)
+        earlier = second / 4 * reverted_time(kappa, step) ** 2 * spreads
+        return heston.squared_log_returns(run) + count * each + earlier
 
     def continuous_law(self, sampling: Sampling) -> Law:
         return JumpVariation(self, sampling).law()

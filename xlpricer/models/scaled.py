@@ -6,7 +6,14 @@ from typing import Any, Generic, Self, TypeVar
 import numpy as np
 
 from xlpricer.core.arrays import Array, Floats, Indices
-from xlpricer.core.batches import distinct_rows, fill, groups, numbers_of, whole_argument
+from xlpricer.core.batches import (
+    as_vectors,
+    distinct_rows,
+    fill,
+    groups,
+    numbers_of,
+    whole_argument,
+)
 from xlpricer.core.errors import InputError
 from xlpricer.models.base import Model
 from xlpricer.models.factors import VolatilityFactors
@@ -91,29 +98,32 @@ class Scaled(Model, Generic[B]):
 
     def split(self, sampling: Sampling) -> list[Sampling]:
         """Runs within which every period meets the same factors. For floats."""
+        return self._split(self.elapsed, sampling)
+
+    def _split(self, elapsed: float, sampling: Sampling) -> list[Sampling]:
         if sampling.continuous:
             return [sampling]
-        return [part for run in sampling.runs() for part in self.schedule.split(run, self.elapsed)]
+        return [part for run in sampling.runs() for part in self.schedule.split(run, elapsed)]
 
-    def by_run(self, sampling: Sampling) -> tuple[Self, Sampling]:
-        """Those runs as vectors, with a copy of the model for each."""
-        runs = stacked(self.split(sampling))
-        return self.with_numbers([0 * runs.periods + number for number in self.numbers]), runs
+    def by_run(self, sampling: Sampling) -> tuple[Self, Sampling, Indices]:
+        """Every element's runs as vectors, with its model and its position for each."""
+        model, sampling = as_vectors(self, sampling)[1]
+        each = np.array([model.elapsed, *sampling.numbers]).T.tolist()
+        runs = [self._split(elapsed, sampling.with_numbers(numbers)) for elapsed, *numbers in each]
+        owners = np.arange(len(runs)).repeat(list(map(len, runs)))
+        return model.take(owners), stacked([run for part in runs for run in part]), owners
 
     def expected_sum(self, statistic: Statistic, sampling: Sampling) -> Array:
-        """Each distinct element has runs of its own."""
-        which = distinct_rows(numbers_of(self, sampling))[1]
+        first, which = distinct_rows(numbers_of(self, sampling))
+        models, runs, owners = self.take(first).by_run(sampling.take(first))
+        if statistic.is_squares and (closed := models.closed_run_squares(runs)) is not None:
+            return np.bincount(owners, closed)[which]
 
         def compute(rows: Indices) -> float:
-            models, runs = self.take(rows[0]).by_run(sampling.take(rows[0]))
+            own = np.flatnonzero(owners == which[rows[0]])
             with whole_argument():
-                if statistic.is_squares and (closed := models.closed_run_squares(runs)) is not None:
-                    return closed.sum()
-                parts = (
-                    models.take(at).run_sums(statistic, runs.take(at))
-                    for at in groups(runs.periods)
-                )
-                return sum(part.sum() for part in parts)
+                parts = (own[at] for at in groups(runs.periods[own]))
+                return sum(models.take(at).run_sums(statistic, runs.take(at)).sum() for at in parts)
 
         return fill(which.shape, groups(which), compute)
 

@@ -1,6 +1,6 @@
 """Derivatives of a batch of smooth functions, by finite differences that choose their own steps.
 
-Each pass fits a polynomial through seven equally spaced points, centred where the bounds allow and
+Each pass fits a polynomial through a few equally spaced points, centred where the bounds allow and
 one-sided elsewhere. The last two terms of its Newton form estimate the error. An element that
 misses its accuracy tries a shorter step if those terms are curvature, and a longer one if they
 are noise.
@@ -8,6 +8,7 @@ are noise.
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,6 @@ from xlpricer.core.limits import checkpoint
 # Takes positions in the batch, with repeats, and a point for each.
 Function = Callable[[Indices, Array], Array]
 
-_OFFSETS = np.array([[1.0, -1, 2, -2, 3, -3], [1, 2, 3, 4, 5, 6]])  # centred, one-sided
 _SAFETY = np.array([2.0, 6.0])  # so that the last terms cover a jump between any two points
 _ROUNDING = 2e-16
 _LONGEST_STEP = 16.0
@@ -35,9 +35,23 @@ def _newton_term(offsets: Array, degree: int) -> Array:
     return weights
 
 
-_TERMS = np.array([[_newton_term(offsets, n) for n in range(1, 7)] for offsets in _OFFSETS])
-_SLOPE, _LAST_TERMS = _TERMS.sum(axis=1), _TERMS[:, -2:]
-_NOISE_GAIN = np.hypot(np.linalg.norm(_SLOPE, axis=1), _SLOPE.sum(axis=1))
+class _Stencil(NamedTuple):
+    """Each has a row for centred points, and one for points to one side."""
+
+    offsets: Array
+    slope: Array
+    last_terms: Array
+    noise_gain: Array
+
+
+@cache
+def _stencil_of(points: int) -> _Stencil:
+    counts = np.arange(1.0, points + 1)
+    offsets = np.array([np.ceil(counts / 2) * (-1) ** (counts + 1), counts])
+    terms = np.array([[_newton_term(row, n + 1) for n in range(points)] for row in offsets])
+    slope = terms.sum(axis=1)
+    gain = np.hypot(np.linalg.norm(slope, axis=1), slope.sum(axis=1))
+    return _Stencil(offsets, slope, terms[:, -2:], gain)
 
 
 class Accuracy(NamedTuple):
@@ -48,6 +62,7 @@ class Accuracy(NamedTuple):
     least_noise: float  # assumed until more is seen
     most_noise: float  # a residual above this is never put down to noise
     first_step: float = 1 / 512
+    points: int = 6  # besides x itself
     passes: int = 12
     insists: bool = True  # whether to keep trying for `relative` once within `floor`
 
@@ -74,20 +89,15 @@ def derivative(
     scale: Array,
     bounds: tuple[Floats, Floats] = (-np.inf, np.inf),
     noise: float = 0.0,
+    accuracy: Accuracy | None = None,
 ) -> Array:
     """The slope at each `x`, where the function has `value`; NaN where it is in doubt.
 
     `scale` is a typical size of `x`. The function is asked only within `bounds`, and may refuse
     points there too. A slope that cannot be told from zero is exactly zero.
     """
-    search = _Search(function, x, value, scale, bounds, noise)
-    live = np.arange(len(x))
-    with np.errstate(all="ignore"):
-        for _ in range(search.accuracy.passes):
-            checkpoint()
-            if len(live):
-                live = search.improve(live)
-    return search.slope
+    search = _Search(function, x, value, scale, bounds, accuracy or accuracy_for(noise))
+    return search.run(np.arange(len(x)))
 
 
 def values_or_nan(function: Function, rows: Indices, points: Array) -> Array:
@@ -108,10 +118,14 @@ class _Search:
         value: Array,
         scale: Array,
         bounds: tuple[Floats, Floats],
-        noise: float,
+        accuracy: Accuracy,
     ) -> None:
         self.function, self.x, self.value, self.scale = function, x, value, scale
-        self.accuracy = accuracy_for(noise)
+        self.accuracy, self.points, self.stencil = (
+            accuracy,
+            accuracy.points,
+            _stencil_of(accuracy.points),
+        )
         self.room = np.array([x - bounds[0], bounds[1] - x])
         self.step = self.accuracy.first_step * scale
         self.too_short, self.too_long = _SHORTEST_STEP * scale, _LONGEST_STEP * scale
@@ -119,11 +133,20 @@ class _Search:
         self.slope = np.full(len(x), np.nan)
         self.error, self.last_residual = np.full((2, len(x)), np.inf)
 
+    def run(self, live: Indices) -> Array:
+        with np.errstate(all="ignore"):
+            for _ in range(self.accuracy.passes):
+                checkpoint()
+                if len(live):
+                    live = self.improve(live)
+        return self.slope
+
     def improve(self, rows: Indices) -> Indices:
         """One pass. Returns the elements that need another."""
-        step, sided = self._stencil(rows)
-        points = self.x[rows, None] + step[:, None] * _OFFSETS[sided]
-        values = values_or_nan(self.function, np.repeat(rows, 6), points.reshape(-1)).reshape(-1, 6)
+        step, sided = self._steps(rows)
+        points = self.x[rows, None] + step[:, None] * self.stencil.offsets[sided]
+        values = values_or_nan(self.function, np.repeat(rows, self.points), points.reshape(-1))
+        values = values.reshape(points.shape)
         refused = np.isnan(values)
         if (failed := refused.any(axis=1)).any():
             self._back_away(rows[failed], step[failed], sided[failed], refused[failed])
@@ -131,17 +154,17 @@ class _Search:
         unsettled = self._judge(rows[kept], step[kept], sided[kept], values[kept])
         return np.sort(np.r_[rows[failed], unsettled])
 
-    def _stencil(self, rows: Indices) -> tuple[Array, Indices]:
+    def _steps(self, rows: Indices) -> tuple[Array, Indices]:
         """The signed step, and 1 where the points lie to one side."""
         below, above = self.room[:, rows]
-        step = np.minimum(self.step[rows], np.maximum(below, above) / 6.5)
+        step = np.minimum(self.step[rows], np.maximum(below, above) / (self.points + 0.5))
         step = 2.0 ** np.round(np.log2(step) - 0.45)  # so that adding it to x rarely rounds
-        sided = np.minimum(below, above) <= 3.5 * step
+        sided = np.minimum(below, above) <= (self.points + 1) / 2 * step
         return np.where(sided & (below > above), -step, step), sided.astype(np.intp)
 
     def _back_away(self, rows: Indices, step: Array, sided: Indices, refused: Array) -> None:
         """Treat a refusal on one side as a bound there. Otherwise come closer."""
-        above, below = refused.reshape(-1, 3, 2).sum(axis=1).T > 0
+        above, below = refused.reshape(len(rows), -1, 2).sum(axis=1).T > 0
         is_bound = (sided == 0) & (above != below)
         self.room[above[is_bound].astype(np.intp), rows[is_bound]] = 0
         rows, step = rows[~is_bound], abs(step[~is_bound])
@@ -149,10 +172,10 @@ class _Search:
 
     def _judge(self, rows: Indices, step: Array, sided: Indices, values: Array) -> Indices:
         accuracy, centre = self.accuracy, self.value[rows, None]
-        changes, length, gain = values - centre, abs(step), _NOISE_GAIN[sided]
+        changes, length, gain = values - centre, abs(step), self.stencil.noise_gain[sided]
         size = np.maximum(abs(values), abs(centre)).max(axis=1)
-        slope = np.einsum("ij,ij->i", changes, _SLOPE[sided]) / step
-        terms = abs(np.einsum("ij,ikj->ik", changes, _LAST_TERMS[sided])).sum(axis=1)
+        slope = np.einsum("ij,ij->i", changes, self.stencil.slope[sided]) / step
+        terms = abs(np.einsum("ij,ikj->ik", changes, self.stencil.last_terms[sided])).sum(axis=1)
         residual = terms / (gain * size)
         noise = self._learn_noise(rows, residual)
         is_flat = abs(changes).max(axis=1) <= 2 * _ROUNDING * size
@@ -195,8 +218,10 @@ class _Search:
         self.too_long[rows[is_curved]] = length[is_curved]
         self.too_short[rows[~is_curved]] = length[~is_curved]
         low = self.too_short[rows]
-        high = np.minimum(self.too_long[rows], self.room[:, rows].max(axis=0) / 3.25)
-        shorter = np.clip((4 * excess) ** -0.25, 1 / 32, 1 / 2)
+        high = np.minimum(
+            self.too_long[rows], self.room[:, rows].max(axis=0) / (self.points / 2 + 0.25)
+        )
+        shorter = np.clip((4 * excess) ** (1 / (2 - self.points)), 1 / 32, 1 / 2)
         guess = length * np.where(is_curved, shorter, np.clip(4 * excess, 2, 16))
         is_inside = (guess >= 2 * low) & (guess <= high / 2)
         self.step[rows] = np.where(is_inside, guess, np.sqrt(low * high))

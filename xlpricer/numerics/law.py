@@ -17,6 +17,7 @@ class Law(ABC):
     """
 
     mean: Array
+    is_shared = False  # if so, a law that fails here may yet succeed alone
     QUANTILE_TOLERANCE = 1e-7  # of a Newton step in the log of the tail, so the error is its square
 
     @abstractmethod

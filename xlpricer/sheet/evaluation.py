@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from xlpricer.core import limits
 from xlpricer.core.arrays import Indices
-from xlpricer.core.batches import chunks, distinct_rows, groups, survivors
+from xlpricer.core.batches import chunks, distinct_rows, groups, keeping_finished_rows, survivors
 from xlpricer.core.errors import LimitError, WrongKindError, XlpricerError
 from xlpricer.sheet.cells import Cell, Grid, as_grid, error_text
 from xlpricer.sheet.columns import FAILED, Column
@@ -59,6 +60,10 @@ class _Call:
         self.result = function.result
         self._check_shape(self.result)
         self.cells: list[Any] = [None] * self.size
+        self.too_late = (
+            f"{LimitError.code} the formula needs more than {limits.FORMULA_SECONDS:g} seconds: "
+            "give the rows that show this to further formulas, a few to each"
+        )
 
     def _check_shape(self, result: Result) -> None:
         rows, columns = self.shape
@@ -77,6 +82,8 @@ class _Call:
         for elements in chunks(np.arange(self.size), BATCH):
             for batch in self._batches(self._readable(elements)):
                 self._compute(batch)
+        if all(cell is self.too_late for cell in self.cells):
+            return [[self.too_late]]
         self.columns.clear()  # lowers the peak memory of a million-row call
         if self.result is Result.VALUE:
             width = self.shape[1]
@@ -125,12 +132,24 @@ class _Call:
             yield elements
 
     def _compute(self, elements: Indices) -> None:
-        priced, cells, errors = survivors(self._results, elements)
+        try:
+            priced, cells, errors = survivors(self._in_time, elements)
+        except limits.OutOfTimeError:
+            if self.size == 1:
+                raise
+            priced, cells, errors = elements, [self.too_late] * len(elements), []
         for element, cell in zip(priced.tolist(), cells, strict=True):
             self.cells[element] = cell
         for error in errors:
             for element, reason in error.failures.items():
                 self.cells[element] = f"{error.code} {reason}"
+
+    def _in_time(self, elements: Indices) -> list[Any]:
+        with keeping_finished_rows() as unfinished:
+            cells = self._results(elements)
+        for row in chain.from_iterable(unfinished):
+            cells[row] = self.too_late
+        return cells
 
     def _results(self, elements: Indices) -> list[Any]:
         values = {

@@ -8,18 +8,21 @@ import numpy as np
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array, Floats, Indices, plain
 from xlpricer.core.batches import as_vectors, chunks, distinct_rows, fill, groups
+from xlpricer.core.checks import squeeze_word
 from xlpricer.inputs.cells import is_blank
 from xlpricer.inputs.dates import checked_serials, serial_set
 from xlpricer.market.calendars import WEEKDAYS, checked_calendar
 from xlpricer.market.curves import checked_curve
 from xlpricer.market.fixings import checked_fixings, name_text
 from xlpricer.models.base import Model, checked_model
+from xlpricer.models.sampling import Sampling
+from xlpricer.products.payoffs import PAYOFFS
 from xlpricer.products.terms import checked_terms
 from xlpricer.trades.positions import Observation, Position, Timing, observe, position
 from xlpricer.trades.realized import checked_expected_returns
 
 AT_THE_END: Any = object()  # a valuation date after every fixing, which needs no model
-_TRADES_AT_ONCE = 2**13
+_TRADES_AT_ONCE = 2**14
 
 
 class _Words:
@@ -97,7 +100,7 @@ class Book:
 
     def over_parts(self, compute: Callable[[Indices], Sequence[Array]], count: int) -> list[Floats]:
         vectors = self._vectors
-        results = np.empty((count, len(vectors["strike"])))
+        results = np.ones((count, len(vectors["strike"])))
 
         def record(rows: Indices) -> Array:
             results[:, rows] = compute(rows)
@@ -107,10 +110,23 @@ class Book:
             )
 
         keys = [vectors[name] for name in ("product", "calendar", "kind", "returns")]
-        kinds = distinct_rows([*keys, np.sign(vectors["future_expiry"])])[1]
+        kinds = distinct_rows([*keys, np.sign(vectors["future_expiry"]), *self._costly_models()])[1]
         parts = groups(kinds) if results.size else []
         fill(self.shape, (rows for part in parts for rows in chunks(part, _TRADES_AT_ONCE)), record)
         return [plain(result.reshape(self.shape)) for result in results]
+
+    def _costly_models(self) -> list[Array]:
+        """Trades that take long are finished a model at a time, in case the time runs out."""
+        if not (isinstance(self.model, Model) and self.model.law_noise(Sampling(1.0, 252.0))):
+            return []
+        linear = [squeeze_word(name) for name, payoff in PAYOFFS.items() if not payoff.needs_law]
+        is_linear = np.array(
+            [squeeze_word(str(text)) in linear for text in self._words["product"].texts]
+        )
+        is_costly = ~is_linear[self._vectors["product"].astype(np.intp)] | (
+            self._vectors["cap"] > 0
+        )
+        return [is_costly * vector for vector in self.model.numbers]
 
     def observation(self, rows: Indices) -> Observation:
         """Of trades that agree in their keywords."""

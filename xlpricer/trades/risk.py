@@ -13,7 +13,7 @@ from xlpricer.engines.greeks import slope
 from xlpricer.models.base import Model
 from xlpricer.models.parameter import Role
 from xlpricer.models.statistic import SQUARES
-from xlpricer.numerics.derivative import derivative
+from xlpricer.numerics.discrete.steadiness import steady_derivative
 from xlpricer.trades.seasoned import Seasoned, expected_amount, over_contracts
 
 VOLATILITY_POINT = 0.01
@@ -84,7 +84,7 @@ def _slope(
         return expected_amount(moved(rows, x), contracts.take(rows)) + gross[rows]
 
     noise = _noise(model, contracts)
-    found = derivative(price, 0 * scale, amount + gross, scale, (least, np.inf), noise)
+    found = steady_derivative(price, 0 * scale, amount + gross, scale, (least, np.inf), noise)
     require(
         np.isfinite(found),
         "the value is too rough in the volatility for an accurate vega: compare two values",
@@ -102,7 +102,7 @@ def parameter_derivative(model: Model, contracts: Seasoned, amount: Array, name:
         return expected_amount(bumped, contracts.take(rows)) + gross[rows]
 
     x, noise = model.parameters()[name], _noise(model, contracts)
-    return slope(price, name, model.declared()[name], x, amount + gross, noise)
+    return slope(price, name, model.declared()[name], x, amount + gross, noise, steady_derivative)
 
 
 def _without_idle_caps(model: Model, contracts: Seasoned, amount: Array) -> Seasoned:

@@ -1,138 +1,191 @@
 """Inversion of a transform that is known only for Re s > 0, as it is for heavy-tailed laws.
 
 The trapezoidal rule on a vertical line gives a damped Fourier series (Abate and Whitt 1995). A
-smooth filter sums it, and all x within the same factor of two share one line's samples.
+smooth filter sums it, and all x within the same factor of two share one line's samples,
+whichever of the transform's laws they ask about.
 """
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from scipy import special
 
-from xlpricer.core.arrays import Array
-from xlpricer.core.batches import chunks, groups
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.batches import chunks, distinct_rows, groups
 from xlpricer.numerics.discrete.panels import gauss
 
 DENSITY, TAIL, OPTION = 0, 1, 2  # the power of 1 / s that gives each
 _TERMS = (36, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 _FARTHEST_OCTAVE = 24
+_MOST_KEPT = 200
+_NEAR_TERMS = _TERMS[6]  # only a narrow law needs more, and it has no weight far from its mean
 
-# Takes s, in units of 1 / mean, and a degree; see `OperatorTransform`.
+# Takes s and a degree, and gives a row for each law; see `OperatorTransform`.
 Transform = Callable[[Array, int], Array]
 
 
 class Inversion:
-    """Densities, outer tails and outer options of a law of mean 1, to absolute accuracy."""
+    """Densities, outer tails and outer options, to absolute accuracy.
 
-    def __init__(self, transform: Transform, damping: float) -> None:
+    Each query has its law in `which` and its own tolerance, and is in units of that law's mean.
+    """
+
+    def __init__(self, transform: Transform, means: Array, damping: float) -> None:
         """Aliasing is exp(-damping) of an out-of-the-money value."""
-        self.transform, self._damping = transform, damping
+        self._transform, self._means, self._damping = transform, means, damping
+        self._homes = np.floor(np.log2(means) + 0.5)
         self._samples: dict[int, Array] = {}
+        self._puts: dict[bytes, Array] = {}
 
-    def values(self, power: int, x: Array, tolerance: float) -> Array:
-        octaves = np.floor(np.log2(x) + 0.5)
-        result = np.empty(len(x))
-        for rows in groups(octaves):
-            octave = octaves[rows[0]]
-            if (settled := self._settled_before(power, octave, tolerance)) is None:
-                result[rows] = self._in_octave(power, int(octave), x[rows], tolerance)
-            else:
-                result[rows] = settled
-        return result
+    @property
+    def nbytes(self) -> int:
+        return sum(samples.nbytes for samples in self._samples.values())
 
-    def _settled_before(self, power: int, octave: float, tolerance: float) -> float | None:
-        """Walk out from the mean: 0 if the value dies on the way, NaN if the method does."""
-        outwards, previous = (1 if octave > 0 else -1), math.inf
-        if abs(octave) < 2 and power == DENSITY:
-            return None
-        for inner in range(int(min(abs(octave), _FARTHEST_OCTAVE))):
-            edge = np.array([2.0 ** (outwards * (inner + 0.5))])
-            value = self._in_octave(power, outwards * inner, edge, tolerance)[0]
-            if abs(value) < tolerance / 10 or abs(previous) < 5 * tolerance:
-                return 0.0
+    def octaves(self, which: Indices, x: Array) -> Array:
+        return np.floor(np.log2(x * self._means[which]) + 0.5)
+
+    def in_octave(self, which: Indices, octaves: Array | float) -> Array:
+        """The x at these places, where a whole number is the middle of an octave."""
+        return 2.0**octaves / self._means[which]
+
+    def values(self, power: int, which: Indices, x: Array, tolerance: Array) -> Array:
+        first, back = distinct_rows([which, x, tolerance])
+        which, x, tolerance = which[first], x[first], tolerance[first]
+        octaves = self.octaves(which, x)
+        first, walk_of = distinct_rows([which, octaves, tolerance])
+        result = self._walk_out(power, which[first], octaves[first], tolerance[first])[walk_of]
+        rows = np.flatnonzero(result == np.inf)
+        result[rows] = self._sums(power, which[rows], octaves[rows], x[rows], tolerance[rows])[0]
+        return result[back]
+
+    def _walk_out(self, power: int, which: Indices, octaves: Array, tolerance: Array) -> Array:
+        """From the mean: 0 if the value dies on the way, NaN if the method does, else infinity."""
+        homes = self._homes[which]
+        outwards, distance = np.where(octaves > homes, 1, -1), abs(octaves - homes)
+        steps = np.where((distance < 2) & (power == DENSITY), 0, distance)
+        found, previous = np.full((2, len(which)), np.inf)
+        for step in range(_FARTHEST_OCTAVE):
+            if not len(live := np.flatnonzero((step < steps) & (found == np.inf))):
+                break
+            at, allowed = homes[live] + outwards[live] * step, tolerance[live]
+            edge = self.in_octave(which[live], at + outwards[live] / 2)
+            value = self._sums(power, which[live], at, edge, allowed)[0]
             # Calls come from parity, so they level off at the error in the transform's mean.
-            if math.isnan(value) or (
-                power == OPTION
-                and outwards > 0
-                and previous - value < tolerance / 10 < abs(value) / 50
-            ):
-                return math.nan
-            previous = value
-        return math.nan if abs(octave) > _FARTHEST_OCTAVE else None
+            is_level = (previous[live] - value < allowed / 10) & (allowed / 10 < abs(value) / 50)
+            found[live[np.isnan(value) | ((power == OPTION) & (outwards[live] > 0) & is_level)]] = (
+                np.nan
+            )
+            found[live[(abs(value) < allowed / 10) | (abs(previous[live]) < 5 * allowed)]] = 0.0
+            previous[live] = value
+        return np.where((found == np.inf) & (steps > _FARTHEST_OCTAVE), np.nan, found)
 
     def _line(self, octave: int, count: int) -> tuple[Array, Array]:
         period = 2.0 ** (octave + 1.5)
         s = (self._damping + 2j * math.pi * np.arange(count)) / period
-        known = self._samples.get(octave, np.empty(0, complex))
-        if len(known) < count:
-            known = self._samples[octave] = np.r_[known, self.transform(s[len(known) :], 0)]
-        return s, known[:count]
-
-    def _in_octave(self, power: int, octave: int, x: Array, tolerance: float) -> Array:
-        period = 2.0 ** (octave + 1.5)
-        inner = np.full(len(x), np.nan)
-        live = np.arange(len(x))
-        # Only a narrow law needs many terms, and it has no weight far from its mean.
-        for fewer, count in pairwise(_TERMS if abs(octave) < 2 else _TERMS[:7]):
-            s, samples = self._line(octave, count)
-            terms = samples / s**power * (2 / period)
-            terms[0] /= 2
-            if abs(terms[-count // 8 :]).sum() * math.exp(self._damping / 2) < tolerance:
-                windows = np.array([np.ones(count), np.arange(count) < count - count // 8])
-            else:
-                windows = np.array([_filter(count, count), _filter(count, fewer)])
-            for rows in chunks(live, 2**18 // count):
-                fine, coarse = (np.exp(x[rows, None] * s) @ (windows * terms).T).real.T
-                inner[rows] = np.where(abs(fine - coarse) <= tolerance, fine, np.nan)
-            live = live[np.isnan(inner[live])]
-            if not len(live) or not np.isfinite(samples).all():
-                break
-        return _outer(power, x, inner - math.exp(-self._damping) * _intrinsic(power, x + period))
-
-    def root_put(self, level: Array, shift: Array, tolerance: float) -> Array:
-        """E[(sqrt(shift + level) - sqrt(shift + X))+], integrating the put by parts."""
-        total = self._put(level, tolerance) / (2 * np.sqrt(shift + level))
-        live = np.arange(len(level))
-        for octave in range(int(np.log2(level.max()) + 0.5) + 1, -_FARTHEST_OCTAVE, -1):
-            low = 2.0 ** (octave - 0.5)
-            rows = live[level[live] > low]
-            if not len(rows):
-                continue
-            loose = tolerance * min(1.0, math.sqrt(low))
-            # The put bends most at the mean, so the central octave is split there.
-            for start, end in ((low, 1.0), (1.0, 2 * low)) if octave == 0 else ((low, 2 * low),):
-                top = np.clip(level[rows], start, end)
-                total[rows] += self._put_integral(start, top, shift[rows], octave, loose)
-            edge = self._put(np.array([low * (1 + 1e-9), low * 1.2]), loose)
-            # Below here the put is close to a power of x, and no larger than at the edge.
-            rest = edge[0] / 4 * low / (shift[rows] + low) ** 1.5
-            exponent = max(
-                1.0, math.log(max(edge[1], 1e-300) / max(edge[0], 1e-300)) / math.log(1.2)
+        known = self._samples.get(octave, np.empty((len(self._means), 0), complex))
+        if known.shape[1] < count:
+            known = self._samples[octave] = np.hstack(
+                [known, self._transform(s[known.shape[1] :], 0)]
             )
-            rest /= exponent + 1 - 1.5 * low / (shift[rows] + low)
-            done = ~(abs(rest) > 10 * tolerance) & (octave <= 0)
-            total[rows[done]] += rest[done]
-            live = np.setdiff1d(live, rows[done])
-            if not len(live):
-                return total
-        total[live] = np.nan
-        return total
+        return s, known[:, :count]
 
-    def _put(self, x: Array, tolerance: float) -> Array:
-        return self.values(OPTION, x, tolerance) + np.maximum(x - 1, 0)
+    def _sums(
+        self, power: int, which: Indices, octaves: Array, x: Array, tolerance: Array
+    ) -> tuple[Array, Array]:
+        """The values from the lines of these octaves, and how many terms each took."""
+        inner, used = np.full(len(x), np.nan), np.zeros(len(x))
+        means, periods = self._means[which], 2.0 ** (octaves + 1.5)
+        scales = 2 / periods * means ** (1.0 - power)
+        for live in groups(octaves):
+            for fewer, count in pairwise(_TERMS):
+                if count > _NEAR_TERMS:
+                    live = live[abs(octaves[live] - self._homes[which[live]]) < 2]
+                if not len(live):
+                    break
+                s, samples = self._line(int(octaves[live[0]]), count)
+                used[live] = count
+                for rows in chunks(live, 2**17 // count):
+                    terms = samples[which[rows]] * (scales[rows, None] / s**power)
+                    rest = abs(terms[:, -count // 8 :]).sum(axis=1) * math.exp(self._damping / 2)
+                    waves = np.exp((x * means)[rows, None] * s)
+                    sums = (terms * waves).real @ _windows(fewer, count)
+                    fine, coarse = np.where(rest < tolerance[rows], sums.T[:2], sums.T[2:])
+                    inner[rows] = np.where(abs(fine - coarse) <= tolerance[rows], fine, np.nan)
+                live = live[np.isnan(inner[live])]
+                live = live[np.isfinite(samples[which[live]]).all(axis=1)]
+        aliased = math.exp(-self._damping) * _intrinsic(power, x + periods / means)
+        return _outer(power, x, inner - aliased), used
+
+    def root_put(self, which: Indices, level: Array, shift: Array, tolerance: Array) -> Array:
+        """E[(sqrt(shift + level) - sqrt(shift + X))+], integrating the put by parts."""
+        total = self._put(which, level, tolerance) / (2 * np.sqrt(shift + level))
+        homes, is_done = self._homes[which], np.zeros(len(level), bool)
+        for octave in range(
+            int(self.octaves(which, level).max()), int(homes.min()) - _FARTHEST_OCTAVE, -1
+        ):
+            lows = self.in_octave(which, octave - 0.5)
+            if not len(rows := np.flatnonzero(~is_done & (level > lows))):
+                continue
+            laws, low, by = which[rows], lows[rows], shift[rows]
+            loose = tolerance[rows] * np.minimum(1.0, np.sqrt(low))
+            total[rows] += self._put_integral(laws, octave, level[rows], by, loose)
+            edge, above = (self._put(laws, low * factor, loose) for factor in (1 + 1e-9, 1.2))
+            # Below here the put is close to a power of x, and no larger than at the edge.
+            growth = np.maximum(above, 1e-300) / np.maximum(edge, 1e-300)
+            exponent = np.fmax(1.0, np.log(growth) / math.log(1.2))
+            rest = edge / 4 * low / (by + low) ** 1.5 / (exponent + 1 - 1.5 * low / (by + low))
+            is_done[rows] = ~(abs(rest) > 10 * tolerance[rows]) & (octave <= homes[rows])
+            total[rows] += np.where(is_done[rows], rest, 0.0)
+            if is_done.all():
+                break
+        return np.where(is_done, total, np.nan)
+
+    def _put(self, which: Indices, x: Array, tolerance: Array) -> Array:
+        """Every strike above an octave asks the same of it, so small answers are kept."""
+        key = b"".join(vector.tobytes() for vector in (which, x, tolerance))
+        if (puts := self._puts.get(key)) is None:
+            puts = self.values(OPTION, which, x, tolerance) + np.maximum(x - 1, 0)
+            if len(x) <= _MOST_KEPT > len(self._puts):
+                self._puts[key] = puts
+        return puts
 
     def _put_integral(
-        self, low: float, high: Array, shift: Array, octave: int, tolerance: float
+        self, which: Indices, octave: int, level: Array, shift: Array, tolerance: Array
     ) -> Array:
-        self._put(np.array([low * (1 + 1e-9)]), tolerance)
-        nodes, weights = gauss(max(12, len(self._samples.get(octave, ())) // 4))
-        half = (high[:, None] - low) / 2
-        x = low + half * (1 + nodes)
-        points, where = np.unique(x, return_inverse=True)
-        puts = self._put(points, tolerance)[where].reshape(x.shape)
-        return (puts * half / (4 * (shift[:, None] + x) ** 1.5)) @ weights
+        """Over this octave as far as `level`, split at the mean, where the put bends most."""
+        low, total = self.in_octave(which, octave - 0.5), np.zeros(len(which))
+        bend = np.clip(1.0, low, 2 * low)
+        is_near = abs(octave - self._homes[which]) < 2
+        at = (
+            which[is_near],
+            np.full(is_near.sum(), float(octave)),
+            bend[is_near],
+            tolerance[is_near],
+        )
+        nodes, weights = gauss(int(self._sums(OPTION, *at)[1].max(initial=_TERMS[1])) // 4)
+        for start, end in ((low, bend), (bend, 2 * low)):
+            if len(rows := np.flatnonzero((half := (np.clip(level, start, end) - start) / 2) > 0)):
+                x = start[rows, None] + half[rows, None] * (1 + nodes)
+                laws, allowed = (each[rows].repeat(len(nodes)) for each in (which, tolerance))
+                puts = self._put(laws, x.reshape(-1), allowed).reshape(x.shape)
+                total[rows] += half[rows] * (puts / (4 * (shift[rows, None] + x) ** 1.5) @ weights)
+        return total
+
+
+@cache
+def _windows(fewer: int, count: int) -> Array:
+    """Columns of weights: two for a series that has died away, and two filters for any other."""
+    place = np.arange(count)
+    windows = [
+        np.ones(count),
+        place < count - count // 8,
+        _filter(count, count),
+        _filter(count, fewer),
+    ]
+    return np.array(windows).T * np.where(place, 1.0, 0.5)[:, None]
 
 
 def _filter(count: int, length: int) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.core.arrays import Array, Floats
+from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.numerics.discrete.collocation import Grid
 
 
@@ -55,6 +55,14 @@ class Jumps(NamedTuple):
     slope: Floats = 0.0
 
 
+class Members(NamedTuple):
+    """Several contracts on one state, each with a delay and runs of its own."""
+
+    delays: Array
+    kinds: Indices  # a row for each: which of `Diffusion.runs` has the steps of its runs, in turn
+    counts: Indices  # and how many steps those have. Zeros pad the rows on the right
+
+
 @dataclass(frozen=True)
 class Diffusion:
     """A state that drives log returns, which are observed over `runs` after one step of `delay`."""
@@ -68,6 +76,7 @@ class Diffusion:
     width: float
     least_state: float = -math.inf
     jumps: Jumps = field(default_factory=Jumps)
+    members: Members | None = None  # if given, `delay` and `runs` are only as long as the longest
 
     def on_grid(self, size: int, reach: float) -> tuple[Grid, list[Coefficients]]:
         """A grid, and the coefficients of the delay and of each run, altered to keep the state in.

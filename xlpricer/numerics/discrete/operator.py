@@ -5,14 +5,17 @@ Integrating it against the Fourier transform of exp(-s R^2) gives the one-period
 repeated squaring takes that over a run of periods. docs/methods.md derives it step by step.
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.core.arrays import Array
+from xlpricer.core.arrays import Array, Indices
 from xlpricer.core.batches import chunks
 from xlpricer.core.limits import checkpoint
 from xlpricer.numerics.discrete.diffusion import Diffusion
+from xlpricer.numerics.discrete.shared import shared_transforms
 from xlpricer.numerics.discrete.step import Exponent, StepOperator
 from xlpricer.numerics.matrices import applied_power
 
@@ -29,9 +32,18 @@ class OperatorTransform:
     def __init__(self, diffusion: Diffusion, resolution: Resolution) -> None:
         states, panel_nodes, reach = resolution
         grid, (before, *during) = diffusion.on_grid(states, reach)
-        self._start, self._simple = grid.interpolation(diffusion.start), diffusion.simple
-        if delay := diffusion.delay.step:
-            self._start = self._start @ Exponent(grid, before, diffusion.jumps, delay).transition()
+        self._simple, self._members = diffusion.simple, diffusion.members
+        delays = self._members.delays if self._members else np.array([diffusion.delay.step])
+        delays, self._start_of = np.unique(delays, return_inverse=True)
+
+        @cache
+        def transition(years: float) -> Array:
+            return Exponent(grid, before, diffusion.jumps, years).transition()
+
+        starts = [grid.interpolation(diffusion.start)]
+        for gap in np.diff(delays, prepend=0.0):
+            starts.append(starts[-1] @ transition(float(f"{gap:.13g}")) if gap else starts[-1])
+        self._starts = np.array(starts[1:])
         self._runs: list[tuple[str, int]] = []
         self._steps: dict[str, StepOperator] = {}
         for run, at in zip(diffusion.runs, during, strict=True):
@@ -42,15 +54,33 @@ class OperatorTransform:
                 exponent = Exponent(grid, at, diffusion.jumps, run.step)
                 self._steps[key] = StepOperator(exponent, run.period(), panel_nodes, reach)
 
+    @property
+    def nbytes(self) -> int:
+        return sum(step.nbytes for step in self._steps.values())
+
     def __call__(self, s: Array, degree: int = 0) -> Array:
-        """E[X^degree exp(-s X)] / degree!, for values of s of similar size with Re s >= 0."""
+        """E[X^degree exp(-s X)] / degree!, for values of s of similar size with Re s >= 0.
+
+        If the diffusion has members, there is a row for each, and the degree is 0.
+        """
         series = {key: step.series(s, degree, self._simple) for key, step in self._steps.items()}
-        size, result = len(self._start), np.empty(len(s), s.dtype)
-        for rows in chunks(np.arange(len(s)), max(1, _ENTRIES_AT_ONCE // size**2 // (degree + 1))):
-            values = np.zeros((degree + 1, len(rows), size, 1), s.dtype)
-            values[0] = 1
-            for key, count in reversed(self._runs):
-                checkpoint()
-                values = applied_power(series[key](rows), count, values)
-            result[rows] = values[-1, ..., 0] @ self._start
-        return result
+        count, size = self._starts.shape
+        entries = (degree + 1) * size * max(size, 4 * count, len(self._start_of) // 16)
+        parts = chunks(np.arange(len(s)), max(1, _ENTRIES_AT_ONCE // entries))
+        return np.concatenate([self._at(series, rows, degree) for rows in parts], axis=-1)
+
+    def _at(
+        self, series: dict[str, Callable[[Indices], Array]], rows: Indices, degree: int
+    ) -> Array:
+        if self._members:
+
+            def matrices(kind: int) -> Array:
+                return series[self._runs[kind][0]](rows)[0]
+
+            return shared_transforms(self._starts, self._start_of, *self._members[1:], matrices).T
+        values = np.zeros((degree + 1, len(rows), self._starts.shape[1], 1))
+        values[0] = 1
+        for key, count in reversed(self._runs):
+            checkpoint()
+            values = applied_power(series[key](rows), count, values)
+        return values[-1, ..., 0] @ self._starts[0]

@@ -1,65 +1,74 @@
-"""Roots and moments of a law of mean 1, from its transform on the positive real axis."""
+"""Roots and moments, in units of the mean, from a transform on the positive real axis."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from xlpricer.core.arrays import Array
+from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.numerics.discrete.bromwich import Transform
 
 _STEP = (
     0.5  # in log s; the integrands are analytic within pi / 2, so the error is exp(-pi^2 / step)
 )
 # The transform takes s of similar size together, and all those below 1 need the same frequencies.
-_BLOCK_ENDS = range(0, 29, 4)
+_BLOCK, _FARTHEST = 4, 28
 
 
 class RealAxis:
-    def __init__(self, transform: Transform, depth: float) -> None:
-        """The least s is exp(-depth)."""
-        self.transform = transform
-        self._blocks = [
-            np.exp(np.arange(*ends, _STEP)) for ends in pairwise([-depth, *_BLOCK_ENDS])
-        ]
+    def __init__(self, transform: Transform, means: Array, depth: float) -> None:
+        """The least s is exp(-depth). No mean is above 1."""
+        self._transform, self._means = transform, means
+        ends = [-depth, *range(0, _FARTHEST + 1 + math.ceil(-math.log(means.min())), _BLOCK)]
+        self._blocks = [np.exp(np.arange(*pair, _STEP)) for pair in pairwise(ends)]
         self._samples: dict[tuple[int, int], Array] = {}
 
     def _up_to(
-        self, degree: int, power: float, tolerance: float, shift: float = 0.0
-    ) -> tuple[Array, Array]:
-        """Nodes and samples, out to where s^power exp(-s shift) times the sample is negligible."""
-        nodes, samples = [], []
+        self, which: Indices, degree: int, power: float, tolerance: Array, shift: Array
+    ) -> Iterator[tuple[Indices, Array, Array]]:
+        """Rows with their s and samples, until s^power exp(-s shift) sample is negligible."""
+        live, parts = np.arange(len(which)), []
         for block, s in enumerate(self._blocks):
             if (degree, block) not in self._samples:
-                self._samples[degree, block] = self.transform(s, degree) * math.factorial(degree)
-            nodes.append(s)
-            samples.append(self._samples[degree, block])
-            last = abs(samples[-1][-1]) * s[-1] ** power * math.exp(-s[-1] * shift)
-            if s[-1] > 1 and not last > tolerance:
-                return np.concatenate(nodes), np.concatenate(samples)
-        return nodes[0], nodes[0] * np.nan
+                self._samples[degree, block] = self._transform(s, degree) * math.factorial(degree)
+            parts.append(self._samples[degree, block] / self._means[:, None] ** degree)
+            end = s[-1] * self._means[which[live]]
+            last = abs(parts[-1][which[live], -1]) * end**power * np.exp(-end * shift[live])
+            if (is_done := (end > 1) & ~(last > tolerance[live])).any():
+                laws, nodes = which[live[is_done]], np.concatenate(self._blocks[: block + 1])
+                yield live[is_done], self._means[laws, None] * nodes, np.hstack(parts)[laws]
+            if not len(live := live[~is_done]):
+                return
 
-    def root_mean(self, shift: Array, tolerance: float) -> Array:
+    def root_mean(self, which: Indices, shift: Array, tolerance: Array) -> Array:
         """E[sqrt(shift + X)], by the formula that `AnalyticLaw.root_mean` uses."""
-        s, samples = self._up_to(0, -0.5, 10 * tolerance, shift.min())
-        terms = np.exp(-s * shift[:, None]) * (samples - np.exp(-s)) / np.sqrt(s)
-        return np.sqrt(1 + shift) - _trapezoid(terms, tolerance) / (2 * math.sqrt(math.pi))
+        convexity = np.full(len(which), np.nan)
+        least = np.full(len(self._means), np.inf)
+        np.minimum.at(least, which, shift)  # so that one law's shifts end together
+        for rows, s, samples in self._up_to(which, 0, -0.5, 10 * tolerance, least[which]):
+            terms = np.exp(-s * shift[rows, None]) * (samples - np.exp(-s)) / np.sqrt(s)
+            convexity[rows] = _trapezoid(terms, tolerance[rows])
+        return np.sqrt(1 + shift) - convexity / (2 * math.sqrt(math.pi))
 
     def moment(self, order: float, tolerance: float) -> float:
-        """E[X^order], integrating E[X^n exp(-s X)] against s^(n - order - 1) for a whole n."""
-        degree = math.ceil(order)
-        whole = float(self.transform(np.zeros(1), degree)[0]) * math.factorial(degree)
+        """The first law's E[X^order], from E[X^n exp(-s X)] s^(n - order - 1) for a whole n."""
+        degree, zero = math.ceil(order), np.zeros(1)
+        whole = float(self._transform(zero, degree)[0, 0]) * math.factorial(degree)
         gap = degree - order
         if not gap or not whole > 0:
             return whole
-        s, samples = self._up_to(degree, gap, 10 * tolerance)
-        # Less an exponential with the same value at zero, whose integral is known.
-        rate = max(whole ** (1 / degree), 1.0)
-        terms = (samples - whole * np.exp(-rate * s)) * s**gap / math.gamma(gap)
-        return whole * rate**-gap + float(_trapezoid(terms[None], tolerance * whole)[0])
+        for _, s, samples in self._up_to(
+            np.zeros(1, np.intp), degree, gap, zero + 10 * tolerance, zero
+        ):
+            # Less an exponential with the same value at zero, whose integral is known.
+            rate = max(whole ** (1 / degree), 1.0)
+            terms = (samples - whole * np.exp(-rate * s)) * s**gap / math.gamma(gap)
+            return whole * rate**-gap + float(_trapezoid(terms, tolerance * whole)[0])
+        return math.nan
 
 
-def _trapezoid(terms: Array, tolerance: float) -> Array:
+def _trapezoid(terms: Array, tolerance: Floats) -> Array:
     """The sum, with both ends continued geometrically. NaN if either end is far from done."""
     total = terms.sum(axis=1)
     for last, before in ((terms[:, 0], terms[:, 1]), (terms[:, -1], terms[:, -2])):

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.arrays import Array, Floats, Indices
 from xlpricer.core.errors import ConvergenceError, LimitError, require, show
 from xlpricer.numerics.discrete.bromwich import DENSITY, OPTION, TAIL, Inversion, Transform
 from xlpricer.numerics.discrete.kernels import TooFineError
 from xlpricer.numerics.discrete.operator import Resolution
 from xlpricer.numerics.discrete.real_axis import RealAxis
+from xlpricer.numerics.discrete.steadiness import held_level, note_sufficient, noting_levels
 from xlpricer.numerics.law import Law
 
 HIGHEST_ORDER = 6
@@ -25,10 +26,12 @@ RESOLUTIONS = (
     Resolution(states=96, panel_nodes=13, reach=4.1),
     Resolution(states=136, panel_nodes=14, reach=4.2),
 )
+_SHARED_SHORTFALL = 2  # a shared law leaves the last resolutions to its members, one by one
+_NEAR_ENOUGH = 4  # tolerances: the error of a resolution that may serve for derivatives
 _INNER = 0.1  # the share of the tolerance left to the inversion at each resolution
 # Errors oscillate, so two resolutions can agree at one point by chance. They must also agree at
 # these points of the same octave, or at these further shifts under the root.
-_OCTAVE_PROBES = 2.0 ** np.array([-0.35, 0.0, 0.35])
+_OCTAVE_PROBES = np.array([-0.35, 0.0, 0.35])
 _SHIFT_PROBES = np.array([0.0, 1e-4, 3e-3, 0.1])
 
 
@@ -43,58 +46,93 @@ BY_QUADRATURE = Accuracy(tolerance=1e-8, damping=22.0, depth=21.0)
 
 
 class _Level:
-    """One resolution, rescaled to a mean of 1."""
+    """One resolution. Every query is in units of its own law's mean."""
 
-    def __init__(self, transform: Transform, mean: float, accuracy: Accuracy) -> None:
+    def __init__(self, transform: Transform, means: Array, accuracy: Accuracy) -> None:
+        unit, self._transform = means.max(), transform
+
         def scaled(s: Array, degree: int) -> Array:
-            return transform(s / mean, degree) / mean**degree
+            return np.atleast_2d(transform(s / unit, degree)) / unit**degree
 
-        self.inversion = Inversion(scaled, accuracy.damping)
-        self.real_axis = RealAxis(scaled, accuracy.depth)
+        self.inversion = Inversion(scaled, means / unit, accuracy.damping)
+        self.real_axis = RealAxis(scaled, means / unit, accuracy.depth)
 
-    def probed(self, power: int, x: Array, tolerance: float) -> Array:
-        points = np.column_stack([x, 2 ** np.floor(np.log2(x[:, None]) + 0.5) * _OCTAVE_PROBES])
-        return self.inversion.values(power, points.reshape(-1), tolerance).reshape(points.shape)
+    @property
+    def nbytes(self) -> int:
+        return getattr(self._transform, "nbytes", 0) + self.inversion.nbytes
 
-    def root_options(self, x: Array, shift: Array, tolerance: float) -> Array:
+    def probed(self, power: int, which: Indices, x: Array, tolerance: Array) -> Array:
+        octaves = self.inversion.octaves(which, x)[:, None] + _OCTAVE_PROBES
+        points = np.column_stack([x, self.inversion.in_octave(which[:, None], octaves)])
+        return _by_column(partial(self.inversion.values, power), which, points, tolerance)
+
+    def root_options(self, which: Indices, x: Array, shift: Array, tolerance: Array) -> Array:
         """Out-of-the-money options on sqrt(shift + X), and their probes."""
         # To first order, an option on the root is the one on X over twice the strike.
-        rough = self.probed(OPTION, x, tolerance) / (2 * np.sqrt(shift + np.maximum(x, 1)))[:, None]
+        rough = self.probed(OPTION, which, x, tolerance)
+        rough /= 2 * np.sqrt(shift + np.maximum(x, 1))[:, None]
         values = np.zeros((len(x), len(_SHIFT_PROBES)))
         if (alive := rough[:, 0] > tolerance / 100 * np.minimum(np.sqrt(x), 1)).any():
-            at = np.repeat(x[alive], len(_SHIFT_PROBES))
+            laws, at, allowed = (
+                np.repeat(v[alive], len(_SHIFT_PROBES)) for v in (which, x, tolerance)
+            )
             by = (shift[alive, None] + _SHIFT_PROBES).reshape(-1)
-            found = self.inversion.root_put(at, by, tolerance)
+            found = self.inversion.root_put(laws, at, by, allowed)
             if (calls := at >= 1).any():
-                mean = self.real_axis.root_mean(by[calls], tolerance)
+                mean = self.real_axis.root_mean(laws[calls], by[calls], allowed[calls])
                 found[calls] += mean - np.sqrt(by[calls] + at[calls])
             values[alive] = found.reshape(-1, len(_SHIFT_PROBES))
         return np.column_stack([values, rough])
 
 
+def _by_column(
+    query: Callable[[Indices, Array, Array], Array], which: Indices, points: Array, tolerance: Array
+) -> Array:
+    laws, allowed = (vector.repeat(points.shape[1]) for vector in (which, tolerance))
+    return query(laws, points.reshape(-1), allowed).reshape(points.shape)
+
+
 class RefinedLaw(Law):
-    """One law, to absolute accuracy."""
+    """Laws that share a transform, to absolute accuracy. Only a lone law has numerical moments."""
 
     QUANTILE_TOLERANCE = 1e-4
 
     def __init__(
         self,
         transform_at: Callable[[Resolution], Transform],
-        mean: float,
-        count: int,
+        mean: Floats,
+        count: Floats,
         exact_moment: Callable[[float], float | None] = lambda order: None,
         accuracy: Accuracy = ON_A_GRID,
     ) -> None:
         self._accuracy, self._tolerance = accuracy, accuracy.tolerance
-        self.mean, self._count = np.array([mean]), count
+        self.mean, self._counts = np.array(mean, ndmin=1), np.array(count, ndmin=1)
+        self.is_shared = len(self.mean) > 1
         self._transform_at, self._exact_moment = transform_at, exact_moment
         self._levels: dict[Resolution, _Level] = {}
+        self._yardsticks: dict[int | None, Array] = {}
+
+    @property
+    def nbytes(self) -> int:
+        return sum(level.nbytes for level in self._levels.values())
+
+    def _at_level(self, number: int, degree: int, query: Callable[[_Level], Array]) -> Array | None:
+        states, nodes, reach = RESOLUTIONS[number]
+        # Higher moments live further out in the tails, and magnify interpolation error.
+        resolution = Resolution(states, nodes + 2 * min(degree, 3), reach + 0.4 * degree)
+        try:
+            if resolution not in self._levels:
+                transform = self._transform_at(resolution)
+                self._levels[resolution] = _Level(transform, self.mean, self._accuracy)
+            return query(self._levels[resolution])
+        except TooFineError:
+            self._levels.pop(resolution, None)  # it has grown to the memory limit
+            return None
 
     def _refined(
         self,
-        query: Callable[[_Level, Indices], Array],
-        size: int,
-        tolerance: float,
+        query: Callable[[Indices, _Level], Array],
+        tolerance: Array,
         relative: bool = False,
         degree: int = 0,
     ) -> Array:
@@ -102,62 +140,65 @@ class RefinedLaw(Law):
 
         `query` gives a row per element: its value, then any probes.
         """
-        result, live = np.full(size, np.nan), np.arange(size)
-        previous = np.full((size, 1), np.nan)
-        for states, nodes, reach in RESOLUTIONS if tolerance > 0 else ():
-            values = np.full((len(live), 1), np.nan)
-            # Higher moments live further out in the tails, and magnify interpolation error.
-            resolution = Resolution(states, nodes + 2 * min(degree, 3), reach + 0.4 * degree)
-            try:
-                if resolution not in self._levels:
-                    transform = self._transform_at(resolution)
-                    self._levels[resolution] = _Level(transform, self.mean[0], self._accuracy)
-                values = query(self._levels[resolution], live)
-            except TooFineError:
-                self._levels.pop(resolution, None)  # it has grown to the memory limit
-            allowed = tolerance * (abs(values[:, 0]) if relative else 1)
-            agreed = abs(values - previous).max(axis=1) <= allowed
-            result[live[agreed]] = values[agreed, 0]
-            live, previous = live[~agreed], values[~agreed]
+        result, live = np.full(len(tolerance), np.nan), np.flatnonzero(tolerance > 0)
+        previous, held = np.full((len(live), 1), np.nan), held_level.get()
+        history = np.full((len(RESOLUTIONS), len(tolerance)), np.nan)
+        for number in range(
+            held or 0, len(RESOLUTIONS) - _SHARED_SHORTFALL * (self.is_shared and not held)
+        ):
             if not len(live):
                 break
+            values = self._at_level(number, degree, partial(query, live))
+            values = np.full((len(live), 1), np.nan) if values is None else values
+            allowed = tolerance[live] * (abs(values[:, 0]) if relative else 1)
+            agreed = abs(values - previous).max(axis=1) <= allowed
+            agreed |= (number == held) & np.isfinite(values[:, 0])
+            history[number, live], result[live[agreed]] = values[:, 0], values[agreed, 0]
+            live, previous = live[~agreed], values[~agreed]
+        allowed = _NEAR_ENOUGH * tolerance * (abs(result) if relative else 1)
+        note_sufficient(int((abs(history - result) <= allowed).argmax(axis=0).max(initial=0)))
         return result
 
-    @cached_property
-    def _at_the_money(self) -> float:
+    def _at_the_money(self, which: Indices) -> Array:
         """The option struck at the mean, over the mean: the yardstick for every error."""
 
-        def query(level: _Level, _: Indices) -> Array:
-            return level.inversion.values(OPTION, np.ones(1), 1e-4 / math.sqrt(self._count))[None]
+        def query(laws: Indices, level: _Level) -> Array:
+            tolerance = 1e-4 / np.sqrt(self._counts[laws])
+            return level.inversion.values(OPTION, laws, np.ones(len(laws)), tolerance)[:, None]
 
-        return float(self._refined(query, 1, 0.02, relative=True)[0])
+        if (held := held_level.get()) not in self._yardsticks:
+            with noting_levels():  # a yardstick is no price
+                self._yardsticks[held] = self._refined(query, 0.02 + 0 * self.mean, relative=True)
+        return self._yardsticks[held][which]
 
-    def _inverted(self, power: int, x: Array, scale: float) -> Array:
-        x, tolerance = x / self.mean, self._tolerance * scale
+    def _inverted(self, power: int, which: Indices, x: Array, scale: Floats) -> Array:
+        x, tolerance = x / self.mean[which], self._tolerance * scale + np.zeros(len(x))
 
-        def query(level: _Level, rows: Indices) -> Array:
-            return level.probed(power, x[rows], _INNER * tolerance)
+        def query(rows: Indices, level: _Level) -> Array:
+            return level.probed(power, which[rows], x[rows], _INNER * tolerance[rows])
 
-        return _without_noise(self._refined(query, len(x), tolerance), tolerance)
+        return _without_noise(self._refined(query, tolerance), tolerance)
 
     def density(self, which: Indices, x: Array) -> Array:
         # A normal law's peak is 0.16 over its at-the-money option, so this is 1e-4 of the peak.
-        return self._inverted(DENSITY, x, 1.6 / self._at_the_money) / self.mean
+        return self._inverted(DENSITY, which, x, 1.6 / self._at_the_money(which)) / self.mean[which]
 
     def rough_density(self, which: Indices, x: Array) -> Array:
-        def query(level: _Level, rows: Indices) -> Array:
-            return level.inversion.values(DENSITY, x[rows] / self.mean, 1e-5)[:, None]
+        x, ones = x / self.mean[which], np.ones(len(x))
 
-        return self._refined(query, len(x), 0.01, relative=True) / self.mean
+        def query(rows: Indices, level: _Level) -> Array:
+            return level.inversion.values(DENSITY, which[rows], x[rows], 1e-5 * ones[rows])[:, None]
+
+        return self._refined(query, 0.01 * ones, relative=True) / self.mean[which]
 
     def density_at_zero(self, which: Indices) -> Array:
-        return np.full(len(which), {1: np.inf, 2: np.nan}.get(self._count, 0.0))
+        return np.select([self._counts[which] == 1, self._counts[which] == 2], [np.inf, np.nan])
 
     def outer_tail(self, which: Indices, x: Array) -> Array:
-        return self._inverted(TAIL, x, 1.0)
+        return self._inverted(TAIL, which, x, 1.0)
 
     def outer_option(self, which: Indices, strike: Array) -> Array:
-        return self._inverted(OPTION, strike, self._at_the_money) * self.mean
+        return self._inverted(OPTION, which, strike, self._at_the_money(which)) * self.mean[which]
 
     def quantile(self, which: Indices, probability: Array) -> Array:
         require(
@@ -169,53 +210,51 @@ class RefinedLaw(Law):
         )
         return super().quantile(which, probability)
 
-    @property
-    def _root_tolerance(self) -> float:
-        return self._tolerance * self._at_the_money / 4  # on the root it is about half as large
+    def _root_tolerance(self, which: Indices) -> Array:
+        return self._tolerance * self._at_the_money(which) / 4  # the root's is about half as large
 
     def outer_root_option(self, which: Indices, level: Array, shift: Array) -> Array:
-        x, shift = level / self.mean, shift / self.mean
+        mean, tolerance = self.mean[which], self._root_tolerance(which)
+        x, shift = level / mean, shift / mean
 
-        def query(level: _Level, rows: Indices) -> Array:
-            return level.root_options(x[rows], shift[rows], _INNER * self._root_tolerance)
+        def query(rows: Indices, level: _Level) -> Array:
+            return level.root_options(which[rows], x[rows], shift[rows], _INNER * tolerance[rows])
 
-        values = self._refined(query, len(x), self._root_tolerance)
-        return _without_noise(values, self._root_tolerance) * np.sqrt(self.mean)
+        return _without_noise(self._refined(query, tolerance), tolerance) * np.sqrt(mean)
 
     def root_mean(self, which: Indices, shift: Array) -> Array:
-        return self._root_mean(shift, self._tolerance / 2)
+        return self._root_mean(which, shift, np.full(len(which), self._tolerance / 2))
 
     def root_mean_for_parity(self, which: Indices, shift: Array) -> Array:
-        return self._root_mean(shift, self._root_tolerance)
+        return self._root_mean(which, shift, self._root_tolerance(which))
 
-    def _root_mean(self, shift: Array, tolerance: float) -> Array:
-        shifts = (shift / self.mean)[:, None] + _SHIFT_PROBES
+    def _root_mean(self, which: Indices, shift: Array, tolerance: Array) -> Array:
+        shifts = (shift / self.mean[which])[:, None] + _SHIFT_PROBES
 
-        def query(level: _Level, rows: Indices) -> Array:
-            values = level.real_axis.root_mean(shifts[rows].reshape(-1), _INNER * tolerance)
-            return values.reshape(len(rows), -1)
+        def query(rows: Indices, level: _Level) -> Array:
+            inner = _INNER * tolerance[rows]
+            return _by_column(level.real_axis.root_mean, which[rows], shifts[rows], inner)
 
-        return self._refined(query, len(shift), tolerance) * np.sqrt(self.mean)
+        return self._refined(query, tolerance) * np.sqrt(self.mean[which])
 
     def log_moment(self, which: Indices, order: float) -> Array:
         if order > HIGHEST_ORDER:
             raise LimitError(
                 f"order is {show(order)}: give at most {HIGHEST_ORDER} for this model and returns"
             )
-        exact = self._exact_moment(order)
+        exact = np.nan if self.is_shared else self._exact_moment(order)
         moment = self.numerical_moment(order) if exact is None else exact
         return np.full(len(which), np.log(moment))
 
     def numerical_moment(self, order: float) -> float:
-        def query(level: _Level, _: Indices) -> Array:
+        def query(_: Indices, level: _Level) -> Array:
             return np.array([[level.real_axis.moment(order, _INNER * self._tolerance)]])
 
-        moment = self._refined(
-            query, 1, self._tolerance / 2, relative=True, degree=math.ceil(order)
-        )
+        tolerance = np.array([self._tolerance / 2])
+        moment = self._refined(query, tolerance, relative=True, degree=math.ceil(order))
         return float(moment[0] * self.mean[0] ** order)
 
 
-def _without_noise(values: Array, tolerance: float) -> Array:
+def _without_noise(values: Array, tolerance: Array) -> Array:
     """Digits far below the accuracy are noise, and would pass for a tail."""
     return np.where(values < tolerance / 100, 0.0, values)

@@ -84,6 +84,10 @@ class StepOperator:
         if period.least_deviation:  # the state's own wave numbers shift the Gaussian cut-off
             self._highest = 2 * reach / period.least_deviation + exponent.wave_number
 
+    @property
+    def nbytes(self) -> int:
+        return self._operators.nbytes
+
     def series(self, s: Array, degree: int, simple: bool) -> Callable[[Indices], Array]:
         """What gives the operator's Taylor series at some of `s`, as all may not fit in memory."""
         constant, parts = np.zeros(self._transitions.shape[1:]), []

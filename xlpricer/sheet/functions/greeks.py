@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from xlpricer.core.errors import XlpricerError
-from xlpricer.core.limits import OutOfTimeError
 from xlpricer.engines import greeks
 from xlpricer.engines.contracts import named_contract
 from xlpricer.sheet.cells import error_text
@@ -23,11 +22,9 @@ def _table(**named: Any) -> list[list[Any]]:
 
 
 def _cell(compute: Callable[[str], float], name: str) -> float | str:
-    """A sensitivity that does not exist spoils only its own cell."""
+    """A sensitivity that does not exist, or comes too late, spoils only its own cell."""
     try:
         return compute(name)
-    except OutOfTimeError:
-        raise
     except XlpricerError as error:
         return error_text(error)
 

@@ -14,7 +14,7 @@ FUNCTIONS = (
     Function.of(
         smile,
         "The Black volatility of the model's European option, as a decimal.",
-        f"{_EXAMPLE},0.5,{{0.8;0.9;1;1.1}}",
+        f"{_EXAMPLE},0.5,0.9",
         (MODEL, MATURITY, Argument("strike", PRICE_STRIKE.help)),
     ),
     Function.of(

@@ -1,0 +1,120 @@
+"""Contracts on one model share an operator, and get the prices that they get alone."""
+
+import numpy as np
+import pytest
+
+import xlpricer as xlp
+from tests.support.trades import DAYS, fixings
+from xlpricer import udfs
+from xlpricer.core import limits
+from xlpricer.numerics.discrete import operator, recent, refined_law
+
+HESTON = xlp.Heston(0.06, 2, 0.09, 0.7, -0.75, 0.03)
+MODELS = {
+    "Heston": HESTON,
+    "SVCJ": xlp.SVCJ(*xlp.SVCJ.EXAMPLE),
+    "scaled": xlp.scale_volatility(HESTON, [[0.1, 1.3], [1, 0.9]]),
+}
+# Seasoned, new and forward-starting.
+STARTS = [DAYS[n] for n in (10, 20, 30, 30, 30, 30, 45, 80)]
+ENDS = [DAYS[n] for n in (50, 250, 51, 62, 95, 260, 110, 200)]
+
+
+@pytest.fixture
+def operators(monkeypatch):
+    """The resolution of each that is built."""
+    built, build = [], operator.OperatorTransform.__init__
+
+    def counted(self, diffusion, resolution):
+        built.append(resolution.states)
+        build(self, diffusion, resolution)
+
+    monkeypatch.setattr(operator.OperatorTransform, "__init__", counted)
+    recent.forget_laws()
+    return built
+
+
+def values(product, model, rows=np.s_[:], history=None, **terms):
+    dates = DAYS[30], STARTS[rows], ENDS[rows]
+    return xlp.trade_value(product, model, *dates, 27, 1, history or fixings(), **terms)
+
+
+@pytest.mark.parametrize(
+    ("name", "product", "terms"),
+    [
+        ("Heston", "variance_swap", {"cap": 1.5}),
+        ("Heston", "volatility_option", {"kind": "put"}),
+        ("SVCJ", "volatility_swap", {}),
+        ("scaled", "variance_option", {}),
+    ],
+)
+def test_a_book_has_each_trades_own_value_from_one_operator(operators, name, product, terms):
+    book = values(product, MODELS[name], **terms)
+    assert len(operators) == len(set(operators))
+    alone = [values(product, MODELS[name], row, **terms) for row in (0, 2, 5, 7)]
+    assert book[[0, 2, 5, 7]] == pytest.approx(alone, abs=3e-5)  # of options worth about 3
+
+
+def test_a_disrupted_book():
+    history, ends = fixings({29: "disrupted", 30: "disrupted"}), DAYS[40:100:8]
+    terms = "volatility_swap", HESTON, DAYS[30], DAYS[10]
+    book = xlp.trade_value(*terms, ends, 27, 1, history)
+    assert book[3] == pytest.approx(xlp.trade_value(*terms, ends[3], 27, 1, history), abs=1e-4)
+
+
+def test_a_books_vegas_are_those_of_the_trades_alone():
+    terms = {"product": "variance_swap", "model": HESTON, "valuation_date": DAYS[30], "cap": 1.5}
+    terms |= {"strike": 27, "notional": 1, "fixings": fixings()}
+    book = xlp.trade_vega(start_date=STARTS, end_date=ENDS, **terms)
+    alone = xlp.trade_vega(start_date=STARTS[4], end_date=ENDS[4], **terms)
+    assert book[4] == pytest.approx(alone, rel=1e-4)
+
+
+def test_what_a_shared_law_cannot_resolve_is_tried_alone(monkeypatch):
+    periods = np.arange(20.0, 27)
+    expected = [xlp.volatility_swap(HESTON, n / 252, n) for n in periods]
+    monkeypatch.setattr(refined_law, "_SHARED_SHORTFALL", len(refined_law.RESOLUTIONS) - 1)
+    assert xlp.volatility_swap(HESTON, periods / 252, periods).tolist() == expected
+    assert xlp.rv_moment(HESTON, periods / 252, periods, 2)[0] == xlp.rv_moment(
+        HESTON, 20 / 252, 20, 2
+    )
+
+
+@pytest.mark.parametrize(("price", "power"), [(xlp.variance_option, 2), (xlp.volatility_option, 1)])
+def test_a_later_strike_reuses_the_law_and_gets_the_same_digits(operators, price, power):
+    fresh = price(HESTON, 1, 52, 20**power, "put")
+    recent.forget_laws()
+    price(HESTON, 1, 52, np.array([12, 26, 45]) ** power)
+    built = len(operators)
+    assert price(HESTON, 1, 52, 20**power, "put") == fresh
+    assert len(operators) == built
+    for other in ({"rate": 0.2}, {"rho": 0.0}):
+        assert price(HESTON.refitted(other), 1, 52, 20**power, "put") != pytest.approx(fresh, 1e-4)
+
+
+def test_the_laws_that_are_kept_are_bounded(monkeypatch):
+    monkeypatch.setattr(recent, "_MOST_BYTES", 8_000_000)
+    for periods in range(4, 10):
+        xlp.volatility_swap(HESTON, 1, periods)
+    *older, _ = recent._kept.laws.values()
+    assert len(older) < 4
+    assert 0 < sum(law.nbytes for law in older) <= 8_000_000
+
+
+@pytest.mark.parametrize("is_dated", [False, True])
+def test_the_rows_that_finish_in_time_keep_their_values(operators, monkeypatch, is_dated):
+    def formula(models):
+        if is_dated:
+            return udfs.XLP_TRADE_VALUE(
+                "volatility_swap", models, DAYS[0], DAYS[0], DAYS[40], 20, 1
+            )
+        return udfs.XLP_VOLATILITY_SWAP(models, 1, 12)
+
+    models = [[str(HESTON.refitted({"var0": level}))] for level in (0.05, 0.06, 0.07)]
+    expected = formula(models[:1])
+    recent.forget_laws()
+    needed, operators[:] = len(operators), []
+    monkeypatch.setattr(limits.time, "monotonic", lambda: 100.0 * (len(operators) > needed))
+    (first,), *late = formula(models)
+    assert first == expected
+    assert all("give the rows that show this to further formulas" in cell for (cell,) in late)

@@ -60,6 +60,7 @@ from xlpricer.engines.vix import vix_future, vix_option
 from xlpricer.inputs.prices import read_prices
 from xlpricer.market.black import black, implied_volatility
 from xlpricer.market.calendars import calendars, return_count, schedule
+from xlpricer.market.chain_report import chain_report
 from xlpricer.market.curves import discount_factor
 from xlpricer.market.replication import implied_forward, replicate, replication_weights
 from xlpricer.market.surface import option_chain

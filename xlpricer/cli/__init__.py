@@ -13,6 +13,7 @@ from xlpricer.version import __version__
 # Only the chosen command's module is imported, so that each starts quickly.
 COMMANDS = {
     "quote": ("quote", "calibrate to a price file, print fair strikes and write a live workbook"),
+    "implied": ("implied", "fit an option chain, print fair strikes and write a live workbook"),
     "eval": ("evaluate", "evaluate one worksheet formula"),
     "calc": ("calc", "recalculate a workbook without an office suite"),
     "workbooks": ("workbooks", "write the template workbooks"),

@@ -3,6 +3,7 @@
 from xlpricer.sheet.declaration import Function
 from xlpricer.sheet.functions import (
     calibration,
+    chain_report,
     distribution,
     fits,
     greeks,
@@ -29,7 +30,7 @@ TOPICS: dict[str, tuple[Function, ...]] = {
     "Series of Bunchak et al.": series.FUNCTIONS,
     "Fixings and settlement": realized.FUNCTIONS,
     "Dated trades": trades.FUNCTIONS,
-    "The option market": options.FUNCTIONS + replication.FUNCTIONS,
+    "The option market": options.FUNCTIONS + chain_report.FUNCTIONS + replication.FUNCTIONS,
     "Errors": why.FUNCTIONS,
 }
 

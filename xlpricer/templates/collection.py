@@ -8,13 +8,14 @@ from pathlib import Path
 
 from xlpricer.core.errors import InputError, XlpricerError
 from xlpricer.core.files import write_whole
-from xlpricer.templates import book, bunchak, calibration, chumpong, pricer, zhang
+from xlpricer.templates import book, bunchak, calibration, chumpong, implied, pricer, zhang
 from xlpricer.templates.toolkit.book import Book
 from xlpricer.templates.toolkit.seal import is_untouched
 
 TEMPLATES: dict[str, Callable[[], Book]] = {
     "pricer.xlsx": pricer.lay_out,
     "calibration.xlsx": calibration.lay_out,
+    "implied.xlsx": implied.lay_out,
     "book.xlsx": book.lay_out,
     "bunchak.xlsx": bunchak.lay_out,
     "chumpong.xlsx": chumpong.lay_out,

@@ -1,0 +1,227 @@
+"""What a chain says with no model, cut down to what a fit and a matched variance curve need."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xlpricer.core.errors import InputError
+from xlpricer.core.limits import OutOfTimeError
+from xlpricer.inputs.prices.table import listed
+from xlpricer.market.black import black
+from xlpricer.market.maturities import DAYS_PER_YEAR
+from xlpricer.market.smile import DOUBTFUL_SHARE, Smile
+from xlpricer.market.surface import OptionChain, read_chain
+from xlpricer.market.thinning import MOST_EXPIRIES, MOST_STRIKES, Thinned, thinned
+from xlpricer.market.variance_curve import VarianceCurve, variance_curve, volatility_index
+
+RETURNS_PER_YEAR = 252
+# 1, 3, 6, 12 and 24 months. In whole returns, so that a matched factor changes only at a fixing.
+STANDARD_RETURNS = (21, 63, 126, 252, 504)
+ROWS = MOST_EXPIRIES * MOST_STRIKES
+# The table's blocks stand side by side, so that each has a fixed place in a sheet.
+BLOCKS = {
+    "summary": ("index", "days", "notes"),
+    "swaps": ("maturity", "returns", "variance"),
+    "expiries": ("expiry", "maturity", "forward", "variance", "share extrapolated", "check"),
+    "quotes": ("maturity", "strike", "forward", "discount", "volatility", "weight"),
+}
+_WORTH_A_ROW = 1.25  # how much longer than the last standard maturity the last expiry must be
+_INDEX_DAYS, _KINDS = 30.0, ("call", "put")
+_FAR = 0.25  # from the nearest sound expiry, as a share of the swap's maturity
+_MUCH, _FALLS = "much is extrapolated", "total variance is out of order"
+
+
+class Expiry(NamedTuple):
+    expiry: str
+    maturity: float
+    forward: float
+    variance: float  # in points
+    extrapolated: float
+    check: str  # why it is not sound, if it is not
+
+
+class Swap(NamedTuple):
+    maturity: float
+    periods: int
+    variance: float  # in points
+
+
+@dataclass(frozen=True)
+class ChainReport:
+    index: float | None  # None if no expiry is near 30 days
+    index_days: float | None  # 30, unless no two expiries surround it
+    swaps: list[Swap]
+    expiries: list[Expiry]
+    left_out: dict[str, str]  # the reason for each expiry that has no variance
+    quotes: list[Thinned]
+    notes: tuple[str, ...]
+
+    def rows(self) -> list[list[Any]]:
+        """A header and always `ROWS` rows. Each thinned expiry has `MOST_STRIKES` of them."""
+        first, *rest = self.notes
+        blocks: list[list[Any]] = [
+            [(self.index, self.index_days, first), *((None, None, note) for note in rest)],
+            list(self.swaps),
+            list(self.expiries),
+            [row for each in self.quotes for row in _padded(each.rows(), MOST_STRIKES, 6)],
+        ]
+        padded = [
+            [headers, *_padded(block, ROWS, len(headers))]
+            for headers, block in zip(BLOCKS.values(), blocks, strict=True)
+        ]
+        return [[cell for part in parts for cell in part] for parts in zip(*padded, strict=True)]
+
+
+def chain_report(
+    chain: Any, valuation_date: Any = None, rate: float | None = None, expiry_date: Any = None
+) -> ChainReport:
+    """The index, each expiry's fair variance, that at standard maturities, and a few quotes."""
+    options = read_chain(chain, valuation_date, rate, expiry_date)
+    options.require_volatilities()
+    if options.download.holds_volatilities and not any(q.forward > 0 for q in options.expiries):
+        raise InputError(
+            f"{options.download.name} has volatilities but no forwards: add a row labelled "
+            '"Forward" to a grid, or a column "Forward" to a table'
+        )
+    curve = variance_curve(options, rate=rate)
+    labels = [q.chain.label for q in options.expiries if q.chain.label not in curve.left_out]
+    expiries, sound, doubts = _judged(labels, curve.smiles)
+    swaps = _swaps(sound)
+    doubts += _far_from_expiries(swaps, sound)
+    quotes, how = thinned(options.expiries, swaps[-1].maturity)
+    index, days, index_notes = _index(options, rate)
+    if np.isnan(quotes[0].discount):
+        doubts.append("the chain implies no rate, so nothing is discounted: give rate")
+    if len(expiries) > ROWS:
+        doubts.append(f"a sheet lists only the first {ROWS} expiries, though all are used")
+    notes = dict.fromkeys([*options.notes, *index_notes, *_left_out(curve), *doubts, how])
+    return ChainReport(index, days, swaps, expiries, curve.left_out, quotes, tuple(notes))
+
+
+def _judged(labels: list[str], smiles: list[Smile]) -> tuple[list[Expiry], list[Smile], list[str]]:
+    """Every expiry with its verdict, the sound ones, and the notes on them."""
+    supported = [smile for smile in smiles if smile.extrapolated <= DOUBTFUL_SHARE]
+    sound = _rising(supported or smiles)
+    expiries = []
+    for label, smile in zip(labels, smiles, strict=True):
+        is_used = any(smile is each for each in sound)
+        check = _MUCH if smile.extrapolated > DOUBTFUL_SHARE else "" if is_used else _FALLS
+        numbers = smile.maturity, smile.forward, smile.variance, smile.extrapolated
+        expiries.append(Expiry(label, *numbers, check))
+    reasons = {
+        _MUCH: f"over {DOUBTFUL_SHARE:.0%} extrapolated",
+        _FALLS: "whose total variance is out of order",
+    }
+    counts = [
+        (sum(each.check == check for each in expiries), why) for check, why in reasons.items()
+    ]
+    notes = []
+    if not supported:
+        notes.append(
+            f"every expiry is over {DOUBTFUL_SHARE:.0%} extrapolated, and the variance strikes "
+            "may be wrong by as much: add strikes in the wings"
+        )
+    elif skipped := [f"{count} {why}" for count, why in counts if count]:
+        notes.append(
+            f"the swaps rest on {len(sound)} of {len(smiles)} expiries, leaving out "
+            + " and ".join(skipped)
+        )
+    return expiries, sound, notes
+
+
+def _rising(smiles: list[Smile]) -> list[Smile]:
+    """The most expiries whose total variance rises; of several such sets, the best quoted.
+
+    A running maximum would let one expiry that is too high unseat all the later ones.
+    """
+    runs: list[list[Smile]] = []
+
+    def merit(run: list[Smile]) -> tuple[int, float]:
+        return len(run), -sum(each.extrapolated for each in run)
+
+    for smile in smiles:
+        earlier = (run for run in runs if _total(run[-1]) < _total(smile))
+        runs.append([*max(earlier, key=merit, default=[]), smile])
+    return max(runs, key=merit)
+
+
+def _total(smile: Smile) -> float:
+    return smile.variance * smile.maturity
+
+
+def _swaps(sound: list[Smile]) -> list[Swap]:
+    """Total variance is linear in time between expiries. No swap lies outside them.
+
+    The last expiry, cut to whole returns, stands in for the first standard maturity beyond it.
+    """
+    first, last = (RETURNS_PER_YEAR * each.maturity for each in (sound[0], sound[-1]))
+    whole = math.floor(last + 1e-9)
+    counts = [count for count in STANDARD_RETURNS if first - 1 < count <= whole]
+    if whole >= _WORTH_A_ROW * max(counts, default=0) and STANDARD_RETURNS[-1] not in counts:
+        counts.append(whole)
+    if not whole:
+        raise InputError(
+            f"the last usable expiry of chain is {DAYS_PER_YEAR * sound[-1].maturity:.2g} days "
+            "away, which is under one daily return: give later expiries"
+        )
+    years = np.array(counts) / RETURNS_PER_YEAR
+    totals = np.interp(years, [0, *(each.maturity for each in sound)], [0, *map(_total, sound)])
+    return list(map(Swap, years.tolist(), counts, (totals / years).tolist()))
+
+
+def _far_from_expiries(swaps: list[Swap], sound: list[Smile]) -> list[str]:
+    days = DAYS_PER_YEAR * np.array([each.maturity for each in sound])
+    notes = []
+    for swap in swaps:
+        own = DAYS_PER_YEAR * swap.maturity
+        if abs(days - own).min() > _FAR * own and days[0] < own < days[-1]:
+            notes.append(
+                f"the swap of {swap.periods} trading days is interpolated across a wide gap, from "
+                f"{days[days < own][-1]:.0f} to {days[days > own][0]:.0f} calendar days"
+            )
+    return notes
+
+
+def _left_out(curve: VarianceCurve) -> list[str]:
+    """One note, however many they are."""
+    if not curve.left_out:
+        return []
+    (first, reason), *others = curve.left_out.items()
+    which = f"in {first}, " * bool(others)
+    return [f"{listed(list(curve.left_out), 3)} had to be left out: {which}{reason.split(':')[0]}"]
+
+
+def _index(
+    options: OptionChain, rate: float | None
+) -> tuple[float | None, float | None, list[str]]:
+    """The index, its days and its notes. A chain with none may still have everything else."""
+    notes = []
+    try:
+        if options.download.holds_volatilities:
+            options, rate = read_chain(_black_prices(options), rate=0.0), 0.0
+            notes.append("the index is of Black's prices at the quoted volatilities")
+        index = volatility_index(options, rate=rate)
+    except OutOfTimeError:
+        raise
+    except InputError as error:
+        return None, None, [f"there is no index: {error}"]
+    terms = [each.chain.maturity for each in options.expiries if each.chain.label in index.expiries]
+    days = _INDEX_DAYS if index.expiries[1:] else DAYS_PER_YEAR * terms[0]
+    return index.value, days, notes + [note for note in index.notes if note not in options.notes]
+
+
+def _black_prices(options: OptionChain) -> list[list[Any]]:
+    """Undiscounted, for Cboe's rule, which takes no volatilities."""
+    rows: list[list[Any]] = [["years", "strike", "call", "put"]]
+    for each in options.expiries:
+        if (kept := each.mids > 0).any() and each.forward > 0:
+            strikes, years = each.chain.strikes[kept], each.chain.maturity
+            prices = (black(each.forward, strikes, years, each.mids[kept], kind) for kind in _KINDS)
+            rows += [[years, *row] for row in np.column_stack([strikes, *prices]).tolist()]
+    return rows
+
+
+def _padded(rows: list[Any], count: int, width: int) -> list[Any]:
+    return (rows + [(None,) * width] * count)[:count]

@@ -1,0 +1,15 @@
+"""Paste an option chain; see its smiles and strikes under Heston, Bates and SVCJ."""
+
+from xlpricer.templates.implied.chain import Source
+from xlpricer.templates.implied.layout import ImpliedBook
+from xlpricer.templates.implied.sample import sample_chain
+from xlpricer.templates.toolkit.book import Book
+
+_HOW = (
+    "On the sheet Chain, select everything and press Delete. Then paste an option chain at A1 as "
+    "it was downloaded, with its headings. Fitting three models to it can take half a minute."
+)
+
+
+def lay_out() -> Book:
+    return ImpliedBook(Source(sample_chain(), _HOW)).book

@@ -89,3 +89,11 @@ def test_the_cure_for_a_moved_kappa_works():
     assert text.endswith(")")
     swap = udfs.XLP_VOLATILITY_SWAP(udfs.XLP_SCHWARTZ_FUTURE(text, 0.5), 0.25, 63)
     assert swap == pytest.approx(40.7, abs=0.05)
+
+
+def test_a_model_made_from_a_doubtful_one_keeps_the_remark():
+    text = udfs.XLP_FIT_FUTURES(str(CRUDE), FLAT_CURVE)
+    scaled = udfs.XLP_SCALE_VOLATILITY(text, [[1, 1.1]])
+    matched = udfs.XLP_MATCH_VARIANCE(scaled, [[1, 2000]])
+    for made in (scaled, matched, udfs.XLP_SCHWARTZ_FUTURE(matched, 0.5)):
+        assert made.endswith(") check: kappa moved from 0.21")

@@ -82,7 +82,7 @@ def fit_options_report(
     parameters: str | Sequence[str] | None = None,
     valuation_date: Any = None,
     expiry_date: Any = None,
-    progress: Progress = lambda stage: None,
+    progress: Progress | None = None,
 ) -> OptionFit:
     """The fit of `fit_options`, with its standard errors, residuals and doubts."""
     with whole_argument():
@@ -96,7 +96,7 @@ def fit_options_report(
         forwards = np.where(np.isnan(surface.forward[rows]), own, surface.forward[rows])
         smiles = Smiles(maturities, np.log(strikes / forwards), surface.volatility[rows], weights)
         _check_quotes(smiles, strikes, forwards, shaping := [n for n in names if n not in carrying])
-        solution = search(model.bumped(carry), shaping, smiles, progress)
+        solution = search(model.bumped(carry), shaping, smiles, progress or (lambda stage: None))
         fitted = _volatilities(solution.model, smiles)
     if abs(np.log(own / forwards)).max() > _FAR_FORWARD:
         notes.append(

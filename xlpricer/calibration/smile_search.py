@@ -20,7 +20,8 @@ _PRICE_TOLERANCE = 1e-5  # the errors are far below this estimate of them
 _BUMP = 1e-7
 _FAILED = 10.0  # a miss, in volatility
 _NEAR = 10  # times the best sum of squares: from there the given model is worth a search
-_FEW, _SOME = (5, 12), (20, 30)  # expiries and strikes: for the first guesses, and to get near
+# Expiries and strikes: for first guesses at a small surface and at a large one, and to get near.
+_FEWEST, _FEW, _SOME = (5, 12), (8, 16), (20, 30)
 # The relative fall in the sum of squares at which a search stops. Thousands of quotes would
 # otherwise crawl for many seconds along a valley whose floor is level to well within their noise.
 _ROUGH, _FINE, _MANY_QUOTES = 3e-3, 1e-7, 1000
@@ -126,14 +127,16 @@ def search(model: Model, names: Sequence[str], smiles: Smiles, progress: Progres
         problem, declared = Problem(model, names), model.declared()
         levels = model.with_role(Role.VOLATILITY_LEVEL)
         level = {name: smiles.level ** declared[name].volatility_power for name in levels}
-        few = _Misses(problem, smiles.thinned(*_FEW))
+        is_large = len(smiles.k) >= _MANY_QUOTES
+        is_small = len(np.unique(smiles.maturity)) <= _FEW[0]
+        few = _Misses(problem, smiles.thinned(*(_FEWEST if is_small else _FEW)))
         guesses, own, runs = model.guesses(), problem.start({}), []
         for number, guess in enumerate(guesses, 1):
             progress(f"first guess {number} of {len(guesses)}")
             runs.append(few.search(problem.start(level | guess), _ROUGH))
         if np.sum(few(own) ** 2) / 2 < _NEAR * min(run.cost for run in runs):
             runs.append(few.search(own, _ROUGH))
-        x, is_large = min(runs, key=lambda run: run.cost).x, len(smiles.k) >= _MANY_QUOTES
+        x = min(runs, key=lambda run: run.cost).x
         progress(f"all {len(smiles.k):,} quotes")
         if is_large:
             x = _Misses(problem, smiles.thinned(*_SOME)).search(x, _ROUGH / 30).x

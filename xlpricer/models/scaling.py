@@ -10,7 +10,11 @@ from xlpricer.models.stochastic_volatility import StochasticVolatility
 
 
 def scaled(model: Model, schedule: VolatilityFactors) -> Model:
-    """A model that is already scaled has its factors multiplied by these."""
+    """A model that is already scaled has its factors multiplied by these. A remark stays."""
+    return _scaled(model, schedule).with_remark(model.remark)
+
+
+def _scaled(model: Model, schedule: VolatilityFactors) -> Model:
     if isinstance(model, Scaled):
         return model.scaled(schedule)
     if type(model) in MODELS.values():  # a changed subclass may not have the mathematics

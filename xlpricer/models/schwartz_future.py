@@ -51,4 +51,4 @@ class SchwartzFuture(OneFactor, GaussianFuture):
 
 def schwartz_future(model: Model, expiry: Floats) -> GaussianFuture:
     """The futures contract on this spot that delivers in `expiry` years."""
-    return checked_model(model).future(expiry)
+    return checked_model(model).future(expiry).with_remark(model.remark)

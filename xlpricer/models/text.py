@@ -14,7 +14,7 @@ from xlpricer.models.scaling import scaled
 
 LONGEST_TEXT = 32_767  # that of a cell
 _NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_CALL = re.compile(rf"([^()]*)\(([^()]*)\)\s*(?:{REMARK}.*)?", re.DOTALL | re.IGNORECASE)
+_CALL = re.compile(rf"([^()]*)\(([^()]*)\)\s*(?:{REMARK}(.*))?", re.DOTALL | re.IGNORECASE)
 _PARAMETER = re.compile(rf"\s*(\w+)\s*=\s*({_NUMBER})\s*")
 _LIST = re.compile(r",\s*(until|factor)\s*=\s*\[([^][]*)\]\s*", re.IGNORECASE)
 
@@ -25,9 +25,11 @@ class Maker(NamedTuple):
     cls: type[Model]
     fitted: bool = False
     schedule: VolatilityFactors | None = None
+    remark: str = ""
 
     def __call__(self, *numbers: Floats) -> Model:
         model = self.cls(*numbers, fitted=self.fitted)
+        model = model.with_remark(self.remark) if self.remark else model
         return scaled(model, self.schedule) if self.schedule else model
 
 
@@ -47,7 +49,7 @@ def _as_written(cls: type[Model]) -> tuple[re.Pattern[str], list[Any], Maker]:
 def parse_model(text: str) -> Model:
     """The model that `str(model)` or a worksheet cell describes."""
     make, numbers = read_model_text(text)
-    return make(*numbers)
+    return make._replace(remark="")(*numbers)
 
 
 def is_model_text(text: str) -> bool:
@@ -65,7 +67,8 @@ def read_model_text(text: Any, name: str = "model") -> tuple[Maker, tuple[float,
         by_word = {squeeze_word(word): cls for word, cls in MODELS.items()}
         call = _CALL.fullmatch(text)
         if call and (cls := by_word.get(squeeze_word(call[1]).replace("ö", "o"))):
-            return _parameters(cls, call[2], f"{name} is {show(text)}")
+            make, numbers = _parameters(cls, call[2], f"{name} is {show(text)}")
+            return make._replace(remark=(call[3] or "").strip()), numbers
     functions = either([cls.function_name() for cls in constructed_models()])
     raise WrongKindError(f"{name} is {show(text)}: give the result of {functions}")
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from xlpricer.models.base import REMARK
 from xlpricer.templates.fitting.stored import StoredResults
 from xlpricer.templates.implied import results
 from xlpricer.templates.implied.chain import (
@@ -13,7 +12,7 @@ from xlpricer.templates.implied.chain import (
     fit_for_a_cell,
 )
 from xlpricer.templates.implied.market import add_market, market_page
-from xlpricer.templates.implied.models import MODELS, SWAPS, add_models, remark_of
+from xlpricer.templates.implied.models import MODELS, SWAPS, add_models
 from xlpricer.templates.implied.sample import INVENTED
 from xlpricer.templates.implied.smiles import add_smiles
 from xlpricer.templates.toolkit import inputs
@@ -96,9 +95,7 @@ class ImpliedBook:
                 f"IFERROR(ROUND([miss],1),{_DOUBTED:.0f})+{_DOUBTED:.0f}*({count})"
                 f"+{_UNMATCHED:.0f}*(ISERROR({match})+ISERROR({fit}))"
             )
-            # A matched model has lost its fit's remark.
-            remark = f'IF({remark_of(fit)}="",""," {REMARK} "&{remark_of(fit)})'
-            texts.append(f"IFERROR({match}&{remark},{fit})")
+            texts.append(f"IFERROR({match},{fit})")
             reasons.append(first_reason([fit, match, *self.models.prices_of(name)]))
         page.heading("Choosing a model")
         columns = [

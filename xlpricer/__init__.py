@@ -20,6 +20,7 @@ from xlpricer.calibration.fits import (
     fit_variance,
     fit_variance_report,
 )
+from xlpricer.calibration.futures_history import fit_futures_history, fit_futures_history_report
 from xlpricer.calibration.option_fit import fit_options, fit_options_report
 from xlpricer.calibration.price_history import calibrate, calibration_report, calibration_residuals
 from xlpricer.calibration.sample import sample_prices
@@ -61,6 +62,7 @@ from xlpricer.inputs.prices import read_prices
 from xlpricer.market.black import black, implied_volatility
 from xlpricer.market.calendars import calendars, return_count, schedule
 from xlpricer.market.chain_report import chain_report
+from xlpricer.market.continuous_prices import adjusted_prices, rolled_prices
 from xlpricer.market.curves import discount_factor
 from xlpricer.market.replication import implied_forward, replicate, replication_weights
 from xlpricer.market.surface import option_chain

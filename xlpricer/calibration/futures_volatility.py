@@ -35,7 +35,8 @@ def moved_volatility(start: Model, fitted: dict[str, float], expiries: Array) ->
     text = (
         f"{moved}, which takes today's volatility of the {expiries[worst]:.2g}-year contract from "
         f"{before[worst]:.1%} to {after[worst]:.1%}: compare the implied volatilities with the "
-        f"option market, or leave {' and '.join(causes)} out of parameters"
+        f"option market, or leave {' and '.join(causes)} out of parameters and take the model from "
+        "XLP_FIT_FUTURES_HISTORY, which measures how the contracts really move"
     )
     return [SeriousDoubt(text, moved)]
 

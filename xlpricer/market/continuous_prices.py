@@ -1,0 +1,145 @@
+"""Price series without the jumps that a swap does not count: rolls between futures, and dividends.
+
+Each is scaled backwards from the latest price, so that it has the returns that the swap observes.
+"""
+
+import datetime
+from typing import Any
+
+import numpy as np
+
+from xlpricer.core import checks
+from xlpricer.core.arrays import Array, Indices
+from xlpricer.core.batches import whole_argument
+from xlpricer.core.errors import InputError, WrongKindError, show
+from xlpricer.inputs.quotes import has_word
+from xlpricer.inputs.serials import to_days
+from xlpricer.market.fixings import DISRUPTED
+from xlpricer.market.nearby import listed_maturities, nearest_contracts
+from xlpricer.market.price_tables import PriceTable, price_rows, price_table
+
+Series = list[tuple[datetime.date, float | str]]
+
+CONVENTIONS = ("subtract", "add")
+MOST_DAYS_BEFORE = 15  # so that the second contract is never itself due to roll
+_MOST_SKIPPED = 3  # days before a roll that lack the next contract's price
+_TWO_CONTRACTS = "dates, and the prices of the first and the second contract"
+
+
+def rolled_prices(prices: Any, expiry_dates: Any, days_before: float = 0.0) -> Series:
+    """Dates and a front-month series whose every return is on one contract.
+
+    `prices` has dates and the first two contracts. The roll is at the close `days_before` trading
+    days before each last trading day.
+    """
+    with whole_argument():
+        early = checks.whole("days_before", days_before, 0, MOST_DAYS_BEFORE)
+        if np.ndim(early):
+            raise WrongKindError("days_before holds several values: give one")
+        table = price_table("prices", prices, _TWO_CONTRACTS).without_spot()
+        if table.prices.shape[1] < 2:
+            raise WrongKindError(f"prices has fewer than two contracts: give {_TWO_CONTRACTS}")
+        expiries = listed_maturities("expiry_dates", expiry_dates, table.days[-1])[1]
+    if np.isnan(expiries).any():
+        raise WrongKindError("expiry_dates holds a length of time: give the last trading days")
+    expiries = np.unique(expiries)
+    first, nearest = nearest_contracts("expiry_dates", expiries, table.days)
+    table = table.take(np.s_[first:])
+    held = nearest + (_days_left(table.days, expiries, nearest) < early if early else 0)
+    return _series(table, _spliced(table, nearest.tolist(), held.tolist()))
+
+
+def _days_left(dates: Array, expiries: Array, nearest: Indices) -> Indices:
+    """Trading days to expiry: those of the prices and, after the last of them, weekdays."""
+    if nearest[-1] == len(expiries):
+        raise InputError(
+            f"expiry_dates ends on {to_days(expiries[-1])}, before the last of prices: "
+            "add the next, from which days_before is counted"
+        )
+    ahead = np.arange(dates[-1], expiries[nearest[-1]])
+    days = np.unique(np.r_[dates, expiries, ahead[np.is_busday(to_days(ahead))]])
+    return np.searchsorted(days, expiries[nearest]) - np.searchsorted(days, dates)
+
+
+def _spliced(table: PriceTable, nearest: list[int], held: list[int]) -> Array:
+    """`held` is the contract of each day's return. A day that lacks a price it needs gets NaN."""
+
+    def price(row: int, contract: int) -> float:
+        if (found := table.prices[row, contract - nearest[row]]) <= 0:
+            raise InputError(
+                f"in prices, {table.label(contract - nearest[row])} is {show(found)} "
+                f"{table.when(row)}, and log returns need prices above zero: "
+                f'write "{DISRUPTED}" there, clear it, or roll sooner with days_before'
+            )
+        return found
+
+    values, factor = np.full(len(held), np.nan), 1.0
+    following, skipped = None, 0  # the contract of the next return
+    for row in reversed(range(len(held))):
+        if np.isnan(own := price(row, held[row])):
+            continue
+        if following is not None and following != held[row]:
+            if following - nearest[row] > 1 or skipped > _MOST_SKIPPED:
+                raise InputError(
+                    f"prices has nothing to roll into after the row {table.when(row)}: "
+                    "give both contracts on the day of each roll"
+                )
+            if np.isnan(other := price(row, following)):
+                skipped += 1
+                continue
+            factor *= other / own
+        values[row], following, skipped = factor * own, held[row], 0
+    return values
+
+
+def adjusted_prices(prices: Any, dividends: Any, convention: str = "subtract") -> Series:
+    """Dates and a series without the drop on each ex-date. `dividends` has ex-dates and amounts.
+
+    The return to an ex-date is P / (previous - D), or under "add" (P + D) / previous.
+    """
+    convention = checks.keyword("convention", convention, CONVENTIONS)
+    with whole_argument():
+        table = price_table("prices", prices, "dates and closing prices")
+        paid = price_rows("dividends", dividends, "ex-dates and amounts")
+    closes, amounts = _column(table, "close|last|price"), _column(paid, "dividends?|amount")
+    if (closes <= 0).any():
+        row = np.argmax(closes <= 0)
+        raise InputError(
+            f"prices has {show(closes[row])} {table.when(row)}: give prices above zero"
+        )
+    if (amounts < 0).any():
+        row = np.argmax(amounts < 0)
+        raise InputError(f"dividends has {show(amounts[row])} {paid.when(row)}: give zero or more")
+    rows = np.flatnonzero(closes > 0)
+    # A dividend belongs to the first return that ends on or after its ex-date.
+    ends = np.searchsorted(table.days[rows], paid.days)
+    totals = np.bincount(ends, np.nan_to_num(amounts), len(rows) + 1)[1:-1]
+    before, after = closes[rows[:-1]], closes[rows[1:]]
+    if (totals >= before).any():
+        at = np.argmax(totals >= before)
+        raise InputError(
+            f"dividends takes {show(totals[at])} off a price of {show(before[at])} "
+            f"{table.when(rows[at + 1])}: give the amounts in the units of the prices"
+        )
+    factors = 1 - totals / before if convention == "subtract" else after / (after + totals)
+    values = closes.copy()
+    values[rows[:-1]] *= np.cumprod(factors[::-1])[::-1]
+    return _series(table, values)
+
+
+def _column(table: PriceTable, words: str) -> Array:
+    """The only one, or the one with such a heading. An adjusted close would be adjusted twice."""
+    plain = [i for i, each in enumerate(table.headings) if not has_word(each, "adj|adjusted")]
+    found = [i for i in plain if len(table.headings) == 1 or has_word(table.headings[i], words)]
+    if len(found) != 1:
+        raise WrongKindError(
+            f"{table.name} has no single column of unadjusted amounts: give only dates and those"
+        )
+    return table.prices[:, found[0]]
+
+
+def _series(table: PriceTable, values: Array) -> Series:
+    if np.isnan(values).all():
+        raise InputError("prices has no price that can be used: check its columns and dates")
+    rows = zip(to_days(table.days).tolist(), values.tolist(), table.disrupted.tolist(), strict=True)
+    return [(day, x if x == x else DISRUPTED) for day, x, marked in rows if x == x or marked]

@@ -1,0 +1,96 @@
+"""Histories of futures: the two-factor fit, and series without rolls or dividends."""
+
+from xlpricer.calibration.futures_history import SEASONAL, fit_futures_history_report
+from xlpricer.market.continuous_prices import CONVENTIONS, adjusted_prices, rolled_prices
+from xlpricer.sheet import kinds
+from xlpricer.sheet.declaration import Argument, Function, Result
+from xlpricer.sheet.functions.calibration import PriceRange
+
+_DATED = PriceRange(kinds.Dates.FIRST_COLUMN)
+_DATES = kinds.Range(kinds.Dates.EVERY_CELL)
+_HISTORY = (
+    Argument("prices", "Dates, and a column of prices for each contract. Blanks may stay.", _DATED),
+    Argument(
+        "maturities",
+        "Years, a tenor or an expiry for each column, or for each price; or every last trading "
+        "day, if the columns are the nearest contracts in order.",
+        _DATES,
+    ),
+    Argument(
+        "periods_per_year",
+        "Rows in a year. Default: what the dates show (52 if weekly), or 252 without dates.",
+        kinds.NON_ZERO,
+        None,
+    ),
+    Argument(
+        "seasonal",
+        'Seasonal price levels: "yes", "no", or "auto" for where the dates show them.',
+        kinds.Keyword(SEASONAL),
+        "auto",
+    ),
+)
+_MONTHLY = (
+    "({60.2,56.3,52.9;61.5,57.4,54.2;54.8,53.6,52.9;55.8,53.7,51.9;55,54.4,54.3;"
+    "51.4,50.9,51.7;58.8,56.7,56.2;54.2,53,52.1;52.5,50.6,50;54,51.7,49.8;58.4,54.4,51.7;"
+    "56.5,52.9,50.4;55.3,52.8,51.6;62.4,57.2,52.8},{0.1,0.5,2},12)"
+)
+
+FITS = (
+    Function(
+        "XLP_FIT_FUTURES_HISTORY",
+        "The Schwartz-Smith model fitted to a history of futures prices by the Kalman filter. "
+        "It gives each contract's volatility.",
+        _HISTORY,
+        lambda **named: fit_futures_history_report(**named).model,
+        "=XLP_FIT_FUTURES_HISTORY" + _MONTHLY,
+        vectorised=False,
+    ),
+    Function(
+        "XLP_FIT_FUTURES_HISTORY_REPORT",
+        "The table of a fit to futures history: its status, log-likelihood, parameters and "
+        "standard errors, and each contract's model and realized volatility.",
+        _HISTORY,
+        lambda **named: fit_futures_history_report(**named).rows(),
+        "=XLP_FIT_FUTURES_HISTORY_REPORT" + _MONTHLY,
+        Result.TABLE,
+    ),
+)
+SERIES = (
+    Function(
+        "XLP_ROLLED_PRICES",
+        "Dates and a front-month series whose every return is on one contract. "
+        "It ends at the latest price.",
+        (
+            Argument("prices", "Dates, and the prices of the first and second contract.", _DATED),
+            Argument("expiry_dates", "The last trading day of every contract.", _DATES),
+            Argument(
+                "days_before",
+                "Roll at the close this many trading days before the last one.",
+                default=0.0,
+            ),
+        ),
+        rolled_prices,
+        '=XLP_ROLLED_PRICES({"2024-01-26",2.7,2.2;"2024-01-29",2.5,2.05;"2024-01-30",2.1,2.15},'
+        '{"2024-01-29";"2024-02-27"})',
+        Result.TABLE,
+    ),
+    Function(
+        "XLP_ADJUSTED_PRICES",
+        "Dates and a series whose returns leave out the drop on each ex-dividend date. "
+        "It ends at the latest price.",
+        (
+            Argument("prices", "Dates and closing prices, not yet adjusted.", _DATED),
+            Argument("dividends", "Ex-dates and amounts, in the units of the prices.", _DATED),
+            Argument(
+                "convention",
+                '"subtract" the dividend from the price before, or "add" it to the ex-date\'s.',
+                kinds.Keyword(CONVENTIONS),
+                "subtract",
+            ),
+        ),
+        adjusted_prices,
+        '=XLP_ADJUSTED_PRICES({"2024-03-13",100;"2024-03-14",98.5;"2024-03-15",99},'
+        '{"2024-03-14",2})',
+        Result.TABLE,
+    ),
+)

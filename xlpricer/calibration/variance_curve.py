@@ -11,8 +11,8 @@ from xlpricer.core.errors import InputError, show
 from xlpricer.engines.pricers import variance_swap
 from xlpricer.market.maturities import term_quotes
 from xlpricer.models.base import Model, checked_model
-from xlpricer.models.factors import GREATEST_FACTOR, LEAST_FACTOR, VolatilityFactors
-from xlpricer.models.scaling import scaled
+from xlpricer.models.factors import VolatilityFactors
+from xlpricer.models.scaling import factor_range, scaled
 
 
 def scale_volatility(model: Model, table: Any, valuation_date: Any = None) -> Model:
@@ -42,6 +42,7 @@ def match_variance(
     order = np.argsort(quoted.maturities)
     until = tuple(quoted.maturities[order].tolist())
     VolatilityFactors(until, (1.0,) * len(until)).checked("quotes")
+    low, high = map(math.log, factor_range(model))
     factors: list[float] = []
 
     def miss(log_factor: float, row: int) -> float:
@@ -51,7 +52,6 @@ def match_variance(
         return math.log(fair ** (quoted.power / 2) / quoted.strikes[row]) if fair else -math.inf
 
     for row in order.tolist():
-        low, high = math.log(LEAST_FACTOR), math.log(GREATEST_FACTOR)
         found = f"quotes has {show(quoted.strikes[row])} at {quoted.maturities[row]:.4g} years"
         if miss(low, row) >= 0:
             raise InputError(
@@ -60,7 +60,7 @@ def match_variance(
             )
         if miss(high, row) <= 0:
             raise InputError(
-                f"{found}, which is over {GREATEST_FACTOR:g} times the model's volatility: "
+                f"{found}, which is over {math.exp(high):.2g} times the model's volatility: "
                 "check units, or start from a nearer model"
             )
         factors.append(math.exp(brentq(miss, low, high, args=(row,), xtol=1e-14, rtol=1e-14)))

@@ -2,7 +2,7 @@
 
 from xlpricer.models.base import MODELS, Model
 from xlpricer.models.clocked import Clocked
-from xlpricer.models.factors import VolatilityFactors
+from xlpricer.models.factors import GREATEST_FACTOR, LEAST_FACTOR, VolatilityFactors
 from xlpricer.models.gaussian import GaussianModel
 from xlpricer.models.scaled import Scaled
 from xlpricer.models.scaled_gaussian import ScaledGaussian
@@ -12,6 +12,12 @@ from xlpricer.models.stochastic_volatility import StochasticVolatility
 def scaled(model: Model, schedule: VolatilityFactors) -> Model:
     """A model that is already scaled has its factors multiplied by these. A remark stays."""
     return _scaled(model, schedule).with_remark(model.remark)
+
+
+def factor_range(model: Model) -> tuple[float, float]:
+    """The factors that the model can take at any time, given those that it has."""
+    own = model.schedule.factor if isinstance(model, Scaled) else ()
+    return LEAST_FACTOR * 1.001 / min((1.0, *own)), GREATEST_FACTOR / 1.001 / max((1.0, *own))
 
 
 def _scaled(model: Model, schedule: VolatilityFactors) -> Model:

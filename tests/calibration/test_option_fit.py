@@ -133,3 +133,10 @@ def test_a_scaled_model_is_fitted_with_its_factors():
         found = xlp.fit_options(xlp.scale_volatility(poor_start(xlp.Heston), factors), table(truth))
     assert found.schedule == truth.schedule
     assert found.numbers[:5] == pytest.approx(truth.numbers[:5], rel=1e-6)
+
+
+def test_only_a_model_with_jumps_rests_on_large_moves():
+    crashing = xlp.Bates(0.02, 2, 0.02, 0.3, -0.6, 0.1, -0.45, 0.3)
+    assert "rare large moves" in xlp.fit_options_report(crashing, table(crashing)).warnings[0]
+    reverting = xlp.Schwartz(100, 3, 4.6, 0.3)
+    assert not xlp.fit_options_report(reverting, table(reverting)).warnings

@@ -17,7 +17,7 @@ from xlpricer.core.checks import squeeze_word
 from xlpricer.core.errors import ConvergenceError, InputError, show
 from xlpricer.core.signatures import with_arguments_of
 from xlpricer.core.units import POINTS
-from xlpricer.engines.pricers import forward, log_price_moment, variance_swap
+from xlpricer.engines.pricers import forward, kurtosis_swap, log_price_moment, variance_swap
 from xlpricer.engines.vanillas import smile
 from xlpricer.market.surface import Surface, read_surface
 from xlpricer.models.base import Model
@@ -200,6 +200,8 @@ def _check_quotes(smiles: Smiles, strikes: Array, forwards: Array, names: list[s
 def _large_jumps(model: Model, smiles: Smiles) -> list[str]:
     """Options fix the log contract. A variance strike far from it rests on the fitted jumps."""
     years = float(np.median(smiles.maturity))
+    if not kurtosis_swap(model, years, "continuous"):  # it has no jumps
+        return []
     log_contract = 2 * (np.log(forward(model, years)) - log_price_moment(model, years, 1))
     gap = variance_swap(model, years, "continuous") * years / POINTS / log_contract - 1
     text = (

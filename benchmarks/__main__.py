@@ -3,7 +3,7 @@ import importlib
 import os
 import platform
 
-SUITES = ("speed", "capped", "peers", "scaling", "accuracy", "refinement", "jumps")
+SUITES = ("speed", "capped", "peers", "scaling", "accuracy", "refinement", "jumps", "history")
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ from xlpricer.sheet.functions import (
     fits,
     futures,
     greeks,
+    history,
     models,
     options,
     realized,
@@ -22,7 +23,7 @@ from xlpricer.sheet.functions import (
 
 TOPICS: dict[str, tuple[Function, ...]] = {
     "Models": models.FUNCTIONS,
-    "Calibration": calibration.FUNCTIONS + fits.FUNCTIONS + futures.FITS,
+    "Calibration": calibration.FUNCTIONS + history.FUNCTIONS + fits.FUNCTIONS + futures.FITS,
     "Swaps and options": swaps.FUNCTIONS,
     "European and VIX options": vanillas.FUNCTIONS,
     "Distribution": distribution.FUNCTIONS,

@@ -44,7 +44,7 @@ class _NumberOrText(kinds.Text):
 PRICE_RANGE = PriceRange(kinds.Dates.BESIDE_PRICES)
 _PERIOD = _NumberOrText(kinds.Dates.EVERY_CELL)
 
-_ARGUMENTS = (
+PRICE_ARGUMENTS = (
     Argument(
         "prices",
         "Prices, oldest first, or dates and prices in any order. Headers and blanks may stay in.",
@@ -94,7 +94,7 @@ FUNCTIONS = (
     Function(
         "XLP_CALIBRATE",
         "The Schwartz model fitted to a history of prices. Its spot is the latest price.",
-        _ARGUMENTS,
+        PRICE_ARGUMENTS,
         lambda **named: calibration_report(**named).model,
         f"=XLP_CALIBRATE({_MONTHLY})",
         vectorised=False,
@@ -103,7 +103,7 @@ FUNCTIONS = (
         "XLP_CALIBRATION_REPORT",
         "The estimates of XLP_CALIBRATE with standard errors, half-life, a bias-corrected kappa, "
         "warnings, and a note of every row left out.",
-        _ARGUMENTS,
+        PRICE_ARGUMENTS,
         lambda **named: calibration_report(**named).rows(),
         f"=XLP_CALIBRATION_REPORT({_MONTHLY})",
         Result.TABLE,
@@ -113,7 +113,7 @@ FUNCTIONS = (
         "A row for each price that XLP_CALIBRATE uses: date, price, fitted price, residual of the "
         "log price, and that residual in standard deviations.",
         (
-            *_ARGUMENTS,
+            *PRICE_ARGUMENTS,
             Argument(
                 "rows",
                 "A fixed number of rows below the header: the latest prices, then blanks.",

@@ -1,0 +1,195 @@
+"""Heston's model, Bates's or SVCJ fitted to a price history, with what is needed to judge it."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
+from xlpricer.calibration.history.criterion import FAMILIES
+from xlpricer.calibration.history.estimate import Estimate, largest_move, rounded
+from xlpricer.calibration.history.returns import Returns
+from xlpricer.calibration.history.variance_grid import Parameters
+from xlpricer.core import checks
+from xlpricer.core.signatures import with_arguments_of
+from xlpricer.inputs.dates import show_date
+from xlpricer.inputs.prices import Options, read_series
+from xlpricer.models.base import Model
+
+REAL_WORLD = (
+    "the model is real-world: it forecasts realized variance, and leaves out the variance premium "
+    "by which market strikes usually exceed that"
+)
+_REMARK_ROWS = 10
+_NORMAL_AT_95_PERCENT = 1.959964
+_FEW_RETURNS, _FEW_YEARS = 500, 3
+_LEAP = math.log(5)
+_STALE = 0.25  # of the returns
+_CORRELATED = 0.2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HistoryFit:
+    """Printing it gives the report."""
+
+    estimate: Estimate
+
+    @cached_property
+    def _today(self) -> tuple[float, float]:
+        mean, sd = self.estimate.filtered(self.estimate.returns)
+        return mean.item(), sd.item()
+
+    @cached_property
+    def model(self) -> Model:
+        return remarked(self.estimate.model(self._today[0]), self.warnings)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: getattr(self.model, name) for name in ("var0", *self.estimate.names)}
+
+    @cached_property
+    def likelihood_estimates(self) -> dict[str, float]:
+        """What the likelihood of single returns would choose, without the forecasts over months."""
+        return {n: rounded(found[0]) for n, found in self.estimate.likelihood_intervals().items()}
+
+    @cached_property
+    def standard_errors(self) -> dict[str, float]:
+        """Each is the least for which estimate +- 1.96 of it holds the likelihood's 95% interval.
+
+        So it covers both chance and what the fit gives up for the sake of its forecasts.
+        """
+        errors = {"var0": self._today[1]}
+        for name, ends in self.estimate.likelihood_intervals().items():
+            reach = max(abs(end - self.estimate.parameters[name]) for end in ends)
+            errors[name] = reach / _NORMAL_AT_95_PERCENT
+        return {name: rounded(error, 3) for name, error in errors.items()}
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the fit."""
+        spacing = self.estimate.returns.spacing
+        timing = [SeriousDoubt(text, "the spacing of the dates") for text in spacing.warnings]
+        return (*_doubts(self.estimate), *timing, *spacing.gaps)
+
+    @property
+    def seasons(self) -> str:
+        if self.estimate.returns.calendar is None:
+            return "the prices have no dates, so the model has no seasons"
+        if self.estimate.seasons is None:
+            return "the prices show no seasons in volatility"
+        (stormy, high), (calm, low) = self.estimate.seasons.extremes()
+        return (
+            f"volatility is seasonal, from {low:.2f} of its usual level in {calm} to {high:.2f} in "
+            f"{stormy}: the model has factors for the next year, and its parameters are before them"
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The seasons, how the prices were read, and every row that was left out."""
+        returns = self.estimate.returns
+        return (self.seasons, *returns.series.notes, *returns.spacing.notes)
+
+    def rows(self) -> list[list[Any]]:
+        """The report as cells. Its shape is fixed, for hosts that cannot spill."""
+        remarks = self._remarks()
+        if len(remarks) > _REMARK_ROWS:
+            rest = "; ".join(text for _, text in remarks[_REMARK_ROWS - 1 :])
+            remarks[_REMARK_ROWS - 1 :] = [("note", rest)]
+        remarks += [("", "")] * (_REMARK_ROWS - len(remarks))
+        rows = [*self._figures(), ("measure", REAL_WORLD), *remarks]
+        return [[*row, *[""] * (4 - len(row))] for row in rows]
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{label:<26}" + "".join(f"{cell:>18}" for cell in cells).rstrip()
+            for label, *cells in self._figures()
+            if cells[0] != ""
+        ]
+        remarks = [REAL_WORLD] + [f"{label}: {text}" for label, text in self._remarks()]
+        wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
+        return "\n".join([*lines, "", *map(wrapper.fill, remarks)])
+
+    def _remarks(self) -> list[tuple[str, str]]:
+        return [("warning", text) for text in self.warnings] + [("note", n) for n in self.notes]
+
+    def _figures(self) -> list[tuple[Any, ...]]:
+        found, returns = self.estimate.parameters, self.estimate.returns
+        columns = self.parameters, self.standard_errors, self.likelihood_estimates
+        level = found["theta"] + found["jump_rate"] * found["var_jump"] / found["kappa"]
+        level += found["jump_rate"] * (found["jump_mean"] ** 2 + found["jump_sd"] ** 2)
+        dates = returns.series.dates
+        first, last = ["undated"] * 2 if dates is None else map(show_date, dates[[0, -1]])
+        return [
+            ("quantity", "estimate", "standard error", "likelihood alone"),
+            ("spot", self.model.spot),
+            *((n, *(each.get(n, "") for each in columns)) for n in ("var0", *Parameters._fields)),
+            ("half-life (years)", rounded(math.log(2) / found["kappa"])),
+            ("long-run volatility", rounded(math.sqrt(level))),
+            ("prices used", len(returns.series)),
+            ("periods per year", returns.spacing.periods_per_year),
+            ("first date", first),
+            ("last date", last),
+        ]
+
+
+def _doubts(estimate: Estimate) -> list[str]:
+    returns, doubts = estimate.returns, list[str]()
+    values, years = returns.values, len(returns) * returns.step
+    if not estimate.converged:
+        text = "the search did not settle, so these may not be the best parameters"
+        doubts.append(SeriousDoubt(text, "the search did not settle"))
+    if len(returns) < _FEW_RETURNS or years < _FEW_YEARS:
+        text = (
+            f"{len(returns):,} returns over {years:.2g} years show few calm and stormy spells, so "
+            "the parameters owe much to those of a typical market, and ranges may be too narrow"
+        )
+        doubts.append(SeriousDoubt(text, "a short history"))
+    if abs(values).max() > _LEAP:
+        text = f"check {largest_move(returns)} for a typing error or a change of unit"
+        doubts.append(SeriousDoubt(text, "a fivefold leap"))
+    if (unchanged := np.mean(values == 0)) > _STALE:
+        text = (
+            f"{unchanged:.0%} of the prices repeat the one before, which the model takes for calm "
+            "spells: leave out days without trading, or use less frequent prices"
+        )
+        doubts.append(SeriousDoubt(text, "stale prices"))
+    signs = np.sign(values - np.median(values))  # one spike would decide a plain correlation
+    correlation = math.sin(math.pi / 2 * np.mean(signs[1:] * signs[:-1]))
+    if abs(correlation) > max(_CORRELATED, 5 / math.sqrt(len(values))):
+        text = (
+            f"successive returns have correlation {correlation:.2f}, where the model has none: "
+            "its forecasts hold only for returns as frequent as these"
+        )
+        doubts.append(SeriousDoubt(text, "returns are correlated"))
+    return doubts
+
+
+def fit_history_report(
+    prices: Any,
+    family: str = "svcj",
+    periods_per_year: float | None = None,
+    date_order: str | None = None,
+    column: str | int | None = None,
+    decimal_mark: str | None = None,
+    non_positive: str = "refuse",
+    first_date: Any = None,
+    last_date: Any = None,
+) -> HistoryFit:
+    """The fit of `fit_history` with its standard errors, warnings and notes."""
+    family = checks.keyword("family", family, list(FAMILIES))
+    options = Options(date_order, column, decimal_mark, non_positive, first_date, last_date)
+    returns = Returns.of(read_series(prices, "prices", options), periods_per_year)
+    return HistoryFit(Estimate.of(returns, family))
+
+
+@with_arguments_of(fit_history_report)
+def fit_history(report: HistoryFit) -> Model:
+    """The real-world "svcj", "bates" or "heston" model that forecasts the volatility of `prices`.
+
+    Today's variance is filtered from the latest returns. If dated prices show seasons in
+    volatility, the model is scaled by factors for the coming year.
+    """
+    return announced(report.model, report.warnings)

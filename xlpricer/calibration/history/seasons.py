@@ -1,0 +1,73 @@
+"""Volatility that follows the calendar, as natural gas's does."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import special
+
+from xlpricer.core.arrays import Array
+from xlpricer.models.factors import VolatilityFactors
+
+_MONTHS_AHEAD = (1, 2, 3, 6, 9, 12)  # few, because each factor adds to the time of a price
+_MONTHS = ("January", "February", "March", "April", "May", "June",
+           "July", "August", "September", "October", "November", "December")  # fmt: skip
+_FEWEST_YEARS = 4
+_FEWEST_MONTHS = 0.9  # the share in which the price moved
+_SIGNIFICANCE = (0.01, 0.05)  # of the yearly wave, and of the half-yearly one that sharpens it
+NO_SEASONS = VolatilityFactors((1.0,), (1.0,))
+_PHASES = (np.arange(360) + 0.5) / 360
+
+
+@dataclass(frozen=True, eq=False)
+class Seasons:
+    """The logarithm of volatility has a wave for each complex amplitude, once and twice a year."""
+
+    amplitudes: Array
+
+    def factor(self, years: Array) -> Array:
+        """On volatility. Its square averages 1 over a year."""
+        return np.exp(self._waves(years)) / np.sqrt(np.exp(2 * self._waves(_PHASES)).mean())
+
+    def _waves(self, years: Array) -> Array:
+        return (np.exp(2j * np.pi * np.outer(years, (1, 2))) @ self.amplitudes).real
+
+    def extremes(self) -> list[tuple[str, float]]:
+        """The stormiest month and the calmest, each with its factor."""
+        factors = self.factor((np.arange(12) + 0.5) / 12)
+        return [(_MONTHS[n], factors[n]) for n in (factors.argmax(), factors.argmin())]
+
+    def ahead(self, today: float) -> VolatilityFactors:
+        """The factors for the coming year. After it they are 1, which is right for whole years."""
+        squares = self.factor(today + _PHASES).reshape(12, -1) ** 2
+        factors = (np.sqrt(squares[a:b].mean()) for a, b in pairwise((0, *_MONTHS_AHEAD)))
+        until = (*(months / 12 for months in _MONTHS_AHEAD), 2.0)
+        return VolatilityFactors(until, (*(round(float(f), 3) for f in factors), 1.0))
+
+
+def find_seasons(years: Array, returns: Array) -> Seasons | None:
+    """Waves that stand out in the periodogram of monthly volatility, shrunk by their noise.
+
+    Storms last for months, so days are far from independent. The noise is therefore measured at
+    the frequencies nearby, which gives an F test.
+    """
+    count = int(years[-1] - years[0] + 1 / 24)
+    if count < _FEWEST_YEARS:
+        return None
+    start, months = years[-1] - count, np.arange(12 * count)
+    month = np.clip(12 * (years - start), -1, months[-1]) // 1
+    sizes, month = abs(returns[month >= 0]), month[month >= 0].astype(int)
+    totals, days = (np.bincount(month, each, len(months)) for each in (sizes, None))
+    seen = totals > 0
+    if seen.mean() < _FEWEST_MONTHS:
+        return None
+    logs = np.interp(months, months[seen], np.log(totals[seen] / days[seen]))
+    waves = np.fft.rfft(logs) * 2 / len(months)
+    own, nearby = count * np.array([1, 2]), np.arange(1, count // 2 + 1)
+    # The noise falls with frequency about as a random walk's does, so this evens it out.
+    power = abs(waves * np.arange(len(waves))) ** 2
+    noise = power[own[:, None] + np.r_[-nearby, nearby]].mean(axis=1)
+    ratio = power[own] / np.maximum(noise, 1e-12)
+    shown = special.fdtrc(2, 4 * len(nearby), ratio) < _SIGNIFICANCE
+    amplitudes = waves[own] * np.exp(-2j * np.pi * np.array([1, 2]) * (start + 1 / 24))
+    return Seasons(amplitudes * shown * (1 - 1 / np.maximum(ratio, 1))) if shown[0] else None

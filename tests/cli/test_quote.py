@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.books import parts
 from tests.support.templates import Opened, edited, recalculated
+from xlpricer.calibration.history import outlook
 from xlpricer.calibration.sample import sample_prices
 from xlpricer.cli import main
 from xlpricer.models.text import parse_model
@@ -27,6 +28,12 @@ HEADERS = {
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def _schwartz_only(monkeypatch):
+    """Stochastic volatility takes seconds on a long history, and has tests of its own."""
+    monkeypatch.setattr(outlook, "FEWEST_RETURNS", 10**6)
 
 
 def price_file(name="prices.csv", header="Date,Close", start="2020-01-03", hours=168, gaps=()):
@@ -62,6 +69,7 @@ def test_without_a_file_it_uses_the_sample_and_says_so(capsys):
     assert "xl/charts/chart1.xml" in parts(Path("quote.xlsx").read_bytes())
 
 
+@pytest.mark.usefixtures("_schwartz_only")
 def test_henry_hub(market_data, capsys):
     quote = quoted(capsys, market_data / "henryhub_daily.csv")
     expected = {"spot": 2.82, "kappa": 2.441788, "mu": 1.500054, "sigma": 1.021255}
@@ -69,6 +77,7 @@ def test_henry_hub(market_data, capsys):
     assert_workbook_agrees(quote)
 
 
+@pytest.mark.usefixtures("_schwartz_only")
 def test_wti_stops_at_its_negative_price_and_each_way_on_works(market_data, capsys):
     path = market_data / "wti_daily.csv"
     assert main(["quote", str(path)]) == 1

@@ -24,6 +24,10 @@ _ROUNDING = 1e-11  # in log prices, and so in the slope
 _STEADY_TREND = 20  # returns: a million to one against all having one sign by chance
 
 
+class NoReversionError(InputError):
+    """The prices are sound, but the Schwartz model does not describe them."""
+
+
 def calibration_report(
     prices: Any,
     periods_per_year: float | None = None,
@@ -108,7 +112,7 @@ def _refuse_without_reversion(series: PriceSeries, fit: ReversionFit) -> None:
     one_way = fit.count >= _STEADY_TREND and ((moves >= 0).all() or (moves <= 0).all())
     if one_way or fit.closed < _ROUNDING:
         reason = "it only moves one way" if one_way else slope + ", not below 1"
-        raise InputError(
+        raise NoReversionError(
             f"the series in {series.source} does not revert to a mean ({reason}): "
             "use a longer history, or a model without mean reversion such as Heston's"
         )

@@ -56,6 +56,6 @@ def series_from(args: argparse.Namespace) -> PriceSeries:
     return read_series(sample_prices() if args.prices is None else args.prices, "PRICES", options)
 
 
-def calibration_from(args: argparse.Namespace) -> Calibration:
-    """The model fitted to those prices."""
-    return fit_series(series_from(args), args.periods_per_year, Caller.COMMAND_LINE)
+def calibration_from(args: argparse.Namespace, series: PriceSeries | None = None) -> Calibration:
+    """The model fitted to those prices, which are read unless they are given."""
+    return fit_series(series or series_from(args), args.periods_per_year, Caller.COMMAND_LINE)

@@ -5,26 +5,26 @@ import itertools
 import json
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
+from xlpricer.calibration.history.outlook import Outlook
+from xlpricer.calibration.history.returns import Returns
+from xlpricer.calibration.price_history import NoReversionError
 from xlpricer.calibration.report import Calibration
-from xlpricer.cli.price_options import add_price_arguments, calibration_from
+from xlpricer.cli.price_options import add_price_arguments, calibration_from, series_from
 from xlpricer.cli.progress import progress
-from xlpricer.core.errors import InputError
+from xlpricer.cli.quote_output import as_json, as_text
+from xlpricer.core.errors import InputError, XlpricerError
 from xlpricer.core.files import read_limited, write_whole
+from xlpricer.inputs.caller import Caller
+from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates import quote
-from xlpricer.templates.fitting.term_structure import RETURNS_PER_YEAR, term_structure
+from xlpricer.templates.fitting.term_structure import term_structure
 from xlpricer.templates.toolkit.seal import is_untouched
 
 DEFAULT_OUTPUT = "quote.xlsx"
-_COLUMNS = (
-    ("months", "months", "d"),
-    ("forward", "forward", ".6g"),
-    ("variance_swap", "variance", ".4f"),
-    ("volatility_swap", "volatility", ".4f"),
-    ("skewness_swap", "skewness", ".4e"),
-    ("kurtosis_swap", "kurtosis", ".4e"),
-)
+_CONSTANT_ONLY = "This quote takes volatility as constant, which understates its range"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,21 +39,48 @@ def run(args: argparse.Namespace) -> int:
     output = _checked_output(args.output, args.prices)
     with progress() as report:
         report("Reading the prices")
-        calibration = calibration_from(args)
-        strikes = term_structure(calibration.model)
+        series = series_from(args)
+        calibration, outlook = _fits(args, series, report)
         report("Building the workbook")
-        content, errors = quote.lay_out(calibration).finish(report)
+        if isinstance(calibration, Calibration):
+            strikes, book = term_structure(calibration.model), quote.lay_out(calibration, outlook)
+        else:
+            assert isinstance(outlook, Outlook)
+            strikes, book = [], quote.lay_out_without_schwartz(series, outlook, calibration)
+        content, errors = book.finish(report)
         if args.output is None:
             _keep_edited_copy(output)
         write_whole(output, content)
     if args.json:
-        extras = {"term_structure": strikes, "workbook": str(output)}
-        print(json.dumps(calibration.as_dict() | extras, indent=2, allow_nan=False))
+        whole = as_json(series, calibration, strikes, outlook) | {"workbook": str(output)}
+        print(json.dumps(whole, indent=2, allow_nan=False))
     else:
-        print(_printable(f"{_text(calibration, strikes)}\n\nWrote {output}"))
+        print(_printable(f"{as_text(series, calibration, strikes, outlook)}\n\nWrote {output}"))
     if errors:
         print(f"xlpricer: {output} has {len(errors)} error cells: {errors[0]}", file=sys.stderr)
     return 1 if errors else 0
+
+
+def _fits(
+    args: argparse.Namespace, series: PriceSeries, report: Callable[[str], None]
+) -> tuple[Calibration | str, Outlook | str]:
+    """Either fit, but not both, may be the reason that there is none."""
+    calibration: Calibration | str
+    try:
+        calibration = calibration_from(args, series)
+        schwartz = calibration.model
+    except NoReversionError as error:
+        schwartz, calibration = None, str(error)
+    try:
+        returns = Returns.of(series, args.periods_per_year, Caller.COMMAND_LINE)
+        outlook = Outlook.of(returns, schwartz, report)
+    except XlpricerError as error:
+        if schwartz is None:
+            raise InputError(f"{calibration}. But {error}") from None
+        return calibration, f"{_CONSTANT_ONLY}: {error}."
+    if isinstance(calibration, str):
+        calibration = f"There is no Schwartz model: {calibration.rpartition(': ')[0]}."
+    return calibration, outlook
 
 
 def _checked_output(given: str | None, prices: str | None) -> Path:
@@ -76,23 +103,6 @@ def _keep_edited_copy(output: Path) -> None:
         copy = next(name for name in names if not os.path.lexists(name))
         write_whole(copy, read_limited(output))
         print(f"xlpricer: {output} had been edited, and is kept as {copy}", file=sys.stderr)
-
-
-def _text(calibration: Calibration, strikes: list[dict[str, float]]) -> str:
-    table = [[header for _, header, _ in _COLUMNS]]
-    table += [[format(row[key], style) for key, _, style in _COLUMNS] for row in strikes]
-    return "\n".join(
-        [
-            quote.source_of(calibration),
-            "",
-            "Schwartz model, fitted by least squares",
-            str(calibration),
-            "",
-            f"Forwards and fair swap strikes, on {RETURNS_PER_YEAR} log returns a year",
-            *(f"{months:>6}" + "".join(f"{cell:>14}" for cell in rest) for months, *rest in table),
-            "Variance and volatility are in points (400 and 20 mean 20%); the rest are unscaled.",
-        ]
-    )
 
 
 def _printable(text: str) -> str:

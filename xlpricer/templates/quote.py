@@ -1,23 +1,23 @@
 """The workbook that `xlpricer quote` writes for one price series."""
 
-import numpy as np
-
+from xlpricer.calibration.history.outlook import Outlook
 from xlpricer.calibration.report import Calibration
-from xlpricer.core.arrays import Array
 from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates.fitting import fit, term_structure
-from xlpricer.templates.fitting.prices import PriceSheet, add_prices
+from xlpricer.templates.fitting.outlook import add_outlook
+from xlpricer.templates.fitting.prices import PriceSheet, add_prices, shortened, time_axis
 from xlpricer.templates.fitting.stored import StoredResults
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.book import Book
-from xlpricer.templates.toolkit.charts import DATES, Axis, Chart, Series, add_charts
+from xlpricer.templates.toolkit.charts import Axis, Chart, Series, add_charts
 from xlpricer.templates.toolkit.inputs import Input
-from xlpricer.templates.toolkit.styles import DATE, TWO
+from xlpricer.templates.toolkit.styles import TWO
 
 SPARE_ROWS = 2000
-_LONGEST_NOTE, _MOST_POINTS, _FEW_YEARS = 4000, 20_000, 4
+_MOST_POINTS = 20_000
+_TITLE = "Fair strikes and ranges from a history of prices"
 _WHEN_LIVE = (
-    "The results are live only where xlpricer's functions are installed: see the sheet About."
+    "The results below are live only where xlpricer's functions are installed: see the sheet About."
 )
 _WITHOUT_FUNCTIONS = (
     "The sheet Quote needs nothing installed. Without the functions it says that it is not live, "
@@ -25,16 +25,24 @@ _WITHOUT_FUNCTIONS = (
 )
 
 
-def lay_out(calibration: Calibration) -> Book:
+def lay_out(calibration: Calibration, outlook: Outlook | str = "") -> Book:
+    """In place of an outlook there may be the reason that there is none."""
     series = calibration.series
-    book = Book("Forwards and fair strikes under a fitted Schwartz model")
+    book = Book(_TITLE)
     page = book.page("Quote", book.title)
     prices = add_prices(book, series, len(series) + SPARE_ROWS)
     prices.page.put(0, 3, "Change a price, or add new ones below the last.", page.styles("unit"))
     report = fit.add_report(book, prices, "prices,periods_per_year")
     behind = book.page("Workings", "Workings: the strikes by formula, and whether they are live")
     workings, stored = term_structure.add_workings(behind), StoredResults(book, behind)
-    page.note(_shortened(source_of(calibration)))
+    page.note(shortened(source_of(series)))
+    if isinstance(outlook, Outlook):
+        add_outlook(
+            book, page, outlook, prices.checksums | {"Prices a year": "N(periods_per_year)"}
+        )
+    elif outlook:
+        page.remark(shortened(outlook))
+    page.heading("The Schwartz model, whose volatility is constant")
     page.note(_WHEN_LIVE)
     fit.add_status(page, prices, stored)
     spacing = Input(
@@ -49,7 +57,7 @@ def lay_out(calibration: Calibration) -> Book:
     if series.notes:
         page.heading("How the prices were read")
         for note in series.notes:
-            page.note(_shortened(f"• {note}"))
+            page.note(shortened(f"• {note}"))
         page.skip()
     table = term_structure.add_live_or_stored(page, workings, stored)
     watched = prices.checksums | {each.label: f"N({each.name})" for each in settings}
@@ -64,28 +72,26 @@ def lay_out(calibration: Calibration) -> Book:
     return book
 
 
-def source_of(calibration: Calibration) -> str:
-    series = calibration.series
+def lay_out_without_schwartz(series: PriceSeries, outlook: Outlook, reason: str) -> Book:
+    book = Book(_TITLE)
+    page = book.page("Quote", book.title)
+    prices = add_prices(book, series, len(series) + SPARE_ROWS)
+    page.note(shortened(source_of(series)))
+    add_outlook(book, page, outlook, prices.checksums)
+    page.remark(shortened(reason))
+    add_charts(page, [_history(prices, series)])
+    return book
+
+
+def source_of(series: PriceSeries) -> str:
     if series.simulated:
         return "Prices: the simulated sample that comes with xlpricer"
     return f"Prices: {series.source}" + (f', column "{series.label}"' if series.label else "")
-
-
-def _shortened(text: str) -> str:
-    """A user's text, cut to fit a cell. A file name can hold bytes that are no text at all."""
-    return text.encode(errors="replace").decode()[:_LONGEST_NOTE]
 
 
 def _history(sheet: PriceSheet, series: PriceSeries) -> Chart:
     first = max(len(series) - _MOST_POINTS, 0)
     times, prices = (area.rows(first, len(series) - first) for area in (sheet.times, sheet.prices))
     title = f"The latest {_MOST_POINTS:,} prices" if first else "Prices as read"
-    axis = Axis("Number", "0") if series.dates is None else _date_axis(series.dates[first:])
+    axis = time_axis(None if series.dates is None else series.dates[first:])
     return Chart(title, axis, Axis("Price", TWO), [Series("Price", times, prices, look="thin")])
-
-
-def _date_axis(dates: Array) -> Axis:
-    years = int((dates[-1] - dates[0]) / np.timedelta64(365, "D"))
-    if years < _FEW_YEARS:
-        return Axis("Date", DATE, DATES)
-    return Axis("Year", "yyyy", DATES | {"major_unit": 1 + years // 15, "major_unit_type": "years"})

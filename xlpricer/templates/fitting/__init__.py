@@ -1,1 +1,1 @@
-"""Workbooks that fit the Schwartz model to a sheet of prices."""
+"""Workbooks that fit models to a sheet of prices."""

@@ -3,17 +3,22 @@
 import datetime
 from dataclasses import dataclass
 
+import numpy as np
+
+from xlpricer.core.arrays import Array
 from xlpricer.core.errors import LimitError
 from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates.toolkit import inputs
 from xlpricer.templates.toolkit.area import Area
 from xlpricer.templates.toolkit.book import Book
+from xlpricer.templates.toolkit.charts import DATES, Axis
 from xlpricer.templates.toolkit.page import Page
 from xlpricer.templates.toolkit.styles import DATE, GENERAL
 
 SIMULATED = "Simulated price"
 MOST_PRICES = 250_000
 _FIRST_SAFE_DAY = datetime.datetime(1900, 3, 1)  # before it, serial numbers are wrong or missing
+_LONGEST_NOTE, _FEW_YEARS = 4000, 4
 _PRICE = "#,##0.00####"
 
 
@@ -40,7 +45,7 @@ def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
             f"keep at most {MOST_PRICES:,} with --from and --to"
         )
     page = book.bare_page("Prices", "The prices that the model is fitted to", (130, 130, 30, 480))
-    times, time_format = _times(series)
+    times, time_format = times_of(series)
     dated = series.dates is not None
     price_format = _PRICE if series.prices.min() >= 1 else GENERAL
     styles = page.styles("input", time_format), page.styles("input", price_format)
@@ -72,7 +77,7 @@ def add_prices(book: Book, series: PriceSeries, capacity: int) -> PriceSheet:
     )
 
 
-def _times(series: PriceSeries) -> tuple[list[object], str]:
+def times_of(series: PriceSeries) -> tuple[list[object], str]:
     """What the first column holds, and its number format."""
     if series.dates is None:
         return list(range(1, len(series) + 1)), GENERAL
@@ -81,3 +86,17 @@ def _times(series: PriceSeries) -> tuple[list[object], str]:
     if moments[0] < _FIRST_SAFE_DAY:
         return [str(moment if intraday else moment.date()) for moment in moments], GENERAL
     return moments, f"{DATE} hh:mm:ss" if intraday else DATE
+
+
+def time_axis(dates: Array | None) -> Axis:
+    if dates is None:
+        return Axis("Number", "0")
+    years = int((dates[-1] - dates[0]) / np.timedelta64(365, "D"))
+    if years < _FEW_YEARS:
+        return Axis("Date", DATE, DATES)
+    return Axis("Year", "yyyy", DATES | {"major_unit": 1 + years // 15, "major_unit_type": "years"})
+
+
+def shortened(text: str) -> str:
+    """A user's text, cut to fit a cell. A file name can hold bytes that are no text at all."""
+    return text.encode(errors="replace").decode()[:_LONGEST_NOTE]

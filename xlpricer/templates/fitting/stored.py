@@ -24,6 +24,11 @@ _OUTDATED = (
 )
 
 
+def unchanged(now: str, then: str) -> str:
+    """A condition that two numbers, or two ranges of them, agree."""
+    return f"IFERROR(SUMPRODUCT(--(ABS({now}-{then})>{_ROUNDING}*ABS({then})))=0,FALSE)"
+
+
 class StoredResults:
     """The sheet Stored, and the conditions `is_live`, `is_unchanged` and `shows_stored`.
 
@@ -63,7 +68,7 @@ class StoredResults:
         ]
         now = add_table(page, columns, len(inputs))["now"]
         then = self._keep("Inputs", [now.far_cell(n) for n in range(len(inputs))]).qualified
-        same = f"IFERROR(SUMPRODUCT(--(ABS({now}-{then})>{_ROUNDING}*ABS({then})))=0,FALSE)"
+        same = unchanged(str(now), then)
         conditions = [
             Output("A trial call", '""', unit="empty if it works", name="trial_call"),
             Output("XLP_ functions work", "NOT(ISERROR(trial_call))", name="is_live"),

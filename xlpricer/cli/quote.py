@@ -1,27 +1,24 @@
 """`xlpricer quote`: from a price file to fair strikes, printed and in a live workbook."""
 
 import argparse
-import itertools
 import json
-import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
 
 from xlpricer.calibration.history.outlook import Outlook
 from xlpricer.calibration.history.returns import Returns
 from xlpricer.calibration.price_history import NoReversionError
 from xlpricer.calibration.report import Calibration
+from xlpricer.cli.output import checked_output, keep_edited_copy, printable
 from xlpricer.cli.price_options import add_price_arguments, calibration_from, series_from
 from xlpricer.cli.progress import progress
 from xlpricer.cli.quote_output import as_json, as_text
 from xlpricer.core.errors import InputError, XlpricerError
-from xlpricer.core.files import read_limited, write_whole
+from xlpricer.core.files import write_whole
 from xlpricer.inputs.caller import Caller
 from xlpricer.inputs.prices import PriceSeries
 from xlpricer.templates import quote
 from xlpricer.templates.fitting.term_structure import term_structure
-from xlpricer.templates.toolkit.seal import is_untouched
 
 DEFAULT_OUTPUT = "quote.xlsx"
 _CONSTANT_ONLY = "This quote takes volatility as constant, which understates its range"
@@ -36,7 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    output = _checked_output(args.output, args.prices)
+    output = checked_output(
+        DEFAULT_OUTPUT if args.output is None else args.output,
+        [] if args.prices is None else [args.prices],
+        "price file",
+    )
     with progress() as report:
         report("Reading the prices")
         series = series_from(args)
@@ -49,13 +50,13 @@ def run(args: argparse.Namespace) -> int:
             strikes, book = [], quote.lay_out_without_schwartz(series, outlook, calibration)
         content, errors = book.finish(report)
         if args.output is None:
-            _keep_edited_copy(output)
+            keep_edited_copy(output)
         write_whole(output, content)
     if args.json:
         whole = as_json(series, calibration, strikes, outlook) | {"workbook": str(output)}
         print(json.dumps(whole, indent=2, allow_nan=False))
     else:
-        print(_printable(f"{as_text(series, calibration, strikes, outlook)}\n\nWrote {output}"))
+        print(printable(f"{as_text(series, calibration, strikes, outlook)}\n\nWrote {output}"))
     if errors:
         print(f"xlpricer: {output} has {len(errors)} error cells: {errors[0]}", file=sys.stderr)
     return 1 if errors else 0
@@ -81,30 +82,3 @@ def _fits(
     if isinstance(calibration, str):
         calibration = f"There is no Schwartz model: {calibration.rpartition(': ')[0]}."
     return calibration, outlook
-
-
-def _checked_output(given: str | None, prices: str | None) -> Path:
-    output = DEFAULT_OUTPUT if given is None else given
-    try:
-        same = prices is not None and os.path.samefile(output, prices)
-    except OSError:  # one of them does not exist
-        same = False
-    if same:
-        raise InputError(f"{output} is the price file itself: name another workbook with -o")
-    if not output.lower().endswith(".xlsx"):
-        raise InputError(f'-o is "{output}": give a file name that ends in .xlsx')
-    return Path(output)
-
-
-def _keep_edited_copy(output: Path) -> None:
-    """Nobody asked for the default file to be replaced, so work saved in it is copied aside."""
-    if output.is_file() and not is_untouched(output):
-        names = (output.with_stem(f"{output.stem}-edited-{n}") for n in itertools.count(1))
-        copy = next(name for name in names if not os.path.lexists(name))
-        write_whole(copy, read_limited(output))
-        print(f"xlpricer: {output} had been edited, and is kept as {copy}", file=sys.stderr)
-
-
-def _printable(text: str) -> str:
-    """Text that quotes a user's file, without the control codes that would steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)

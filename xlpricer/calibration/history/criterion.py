@@ -94,10 +94,6 @@ class Likelihood:
         return max(round(1 / (12 * self.step)), 4)
 
     @cached_property
-    def _months(self) -> list[int]:
-        return [n for n in _MONTHS if 4 * n * self._month <= len(self.returns)]
-
-    @cached_property
     def _rows(self) -> Array:
         return self.returns[len(self.returns) % _STRIDE :].reshape(-1, _STRIDE)
 

@@ -118,3 +118,20 @@ def test_the_rows_that_finish_in_time_keep_their_values(operators, monkeypatch, 
     (first,), *late = formula(models)
     assert first == expected
     assert all("give the rows that show this to further formulas" in cell for (cell,) in late)
+
+
+@pytest.mark.parametrize(("strike", "reason"), [(0.2, "strike is 0.2"), (-1, "strike is -1")])
+def test_a_bad_row_keeps_its_reason_when_time_runs_out(operators, monkeypatch, strike, reason):
+    def formula(models, strikes):
+        dates = DAYS[0], DAYS[0], DAYS[40]
+        return udfs.XLP_TRADE_VALUE("volatility_swap", models, *dates, strikes, 1)
+
+    models = [[str(HESTON.refitted({"var0": level}))] for level in (0.04, 0.05, 0.06, 0.07)]
+    expected = formula(models[1:2], 20)
+    recent.forget_laws()
+    needed, operators[:] = len(operators), []
+    monkeypatch.setattr(limits.time, "monotonic", lambda: 100.0 * (len(operators) > needed))
+    (bad,), (first,), *late = formula(models, [[strike], [20], [20], [20]])
+    assert reason in bad
+    assert first == expected
+    assert all("further formulas" in cell for (cell,) in late)

@@ -13,7 +13,7 @@ from xlpricer.core.errors import InputError, XlpricerError, batch_rows, claim_ro
 from xlpricer.core.limits import OutOfTimeError, checkpoint
 
 _ONLY_FLOATS = frozenset({float})
-_unfinished: ContextVar[list[Indices] | None] = ContextVar("unfinished", default=None)
+_set_aside: ContextVar[list[XlpricerError] | None] = ContextVar("set_aside", default=None)
 
 
 def common_shape(values: Sequence[Any]) -> tuple[int, ...]:
@@ -94,7 +94,7 @@ def attempt(compute: Callable[[Indices], Any], rows: Indices) -> Any:
     Code that works on some of a batch's rows must come through here, or through `fill`.
     """
     checkpoint()
-    outer, listing = batch_rows.set(len(rows)), _unfinished.set(None)
+    outer, listing = batch_rows.set(len(rows)), _set_aside.set(None)
     try:
         with np.errstate(all="ignore"):  # NaN and infinity are checked for, not warned of
             return compute(rows)
@@ -108,7 +108,7 @@ def attempt(compute: Callable[[Indices], Any], rows: Indices) -> Any:
         return error
     finally:
         batch_rows.reset(outer)
-        _unfinished.reset(listing)
+        _set_aside.reset(listing)
 
 
 @contextmanager
@@ -125,14 +125,14 @@ def whole_argument() -> Iterator[None]:
 
 
 @contextmanager
-def keeping_finished_rows() -> Iterator[list[Indices]]:
-    """If time runs out, the outermost `fill` lists its unfinished rows here, and gives them 1."""
-    unfinished: list[Indices] = []
-    token = _unfinished.set(unfinished)
+def keeping_finished_rows() -> Iterator[list[XlpricerError]]:
+    """If time runs out, the outermost `fill` lists here each row with no value, given 1."""
+    errors: list[XlpricerError] = []
+    token = _set_aside.set(errors)
     try:
-        yield unfinished
+        yield errors
     finally:
-        _unfinished.reset(token)
+        _set_aside.reset(token)
 
 
 def survivors(
@@ -159,20 +159,24 @@ def fill(
     result = np.zeros(math.prod(shape))
     errors: list[XlpricerError] = []
     claim_rows(result.size)
-    unfinished = _unfinished.get() if result.size == batch_rows.get() > 1 else None
+    set_aside = _set_aside.get() if result.size == batch_rows.get() > 1 else None
+    unfinished, late = list[int](), None
     for rows in parts:
         try:
             outcome = attempt(compute, rows)
-        except OutOfTimeError:
-            if unfinished is None:
+        except OutOfTimeError as error:
+            if set_aside is None:
                 raise
-            unfinished.append(rows)
-            outcome = 1.0
+            outcome = late = error
         if isinstance(outcome, XlpricerError):
-            errors.append(outcome)
+            errors += [outcome] * (outcome is not late)
+            unfinished += rows.tolist()
         else:
             result[rows] = outcome
-    if errors:
+    if late and set_aside is not None:
+        late.failures, result[unfinished] = dict.fromkeys(unfinished, str(late)), 1.0
+        set_aside += [*errors, late]
+    elif errors:
         alike = (error for error in errors if error.code == errors[0].code)
         failures = {row: reason for error in alike for row, reason in error.failures.items()}
         raise type(errors[0]).in_batch(failures, result.size)

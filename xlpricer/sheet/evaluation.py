@@ -9,7 +9,7 @@ import numpy as np
 
 from xlpricer.core import limits
 from xlpricer.core.arrays import Indices
-from xlpricer.core.batches import chunks, distinct_rows, groups, keeping_finished_rows, survivors
+from xlpricer.core.batches import attempt, chunks, distinct_rows, groups, keeping_finished_rows
 from xlpricer.core.errors import LimitError, WrongKindError, XlpricerError
 from xlpricer.sheet.cells import Cell, Grid, as_grid, error_text
 from xlpricer.sheet.columns import FAILED, Column
@@ -132,24 +132,35 @@ class _Call:
             yield elements
 
     def _compute(self, elements: Indices) -> None:
+        first_faults: dict[int, str] = {}  # a row that was set aside may fail again on its stand-in
+
+        def results(rows: Indices) -> list[Any]:
+            with keeping_finished_rows() as set_aside:
+                try:
+                    return self._results(rows)
+                finally:
+                    for row, text in self._faults(set_aside):
+                        first_faults.setdefault(int(rows[row]), text)
+
         try:
-            priced, cells, errors = survivors(self._in_time, elements)
+            while len(elements):
+                if not isinstance(outcome := attempt(results, elements), XlpricerError):
+                    break
+                first_faults = dict(self._faults([outcome])) | first_faults
+                elements = np.setdiff1d(elements, list(outcome.failures))
         except limits.OutOfTimeError:
             if self.size == 1:
                 raise
-            priced, cells, errors = elements, [self.too_late] * len(elements), []
-        for element, cell in zip(priced.tolist(), cells, strict=True):
+            outcome = [self.too_late] * len(elements)
+        values = zip(elements.tolist(), outcome, strict=True) if len(elements) else ()
+        for element, cell in chain(values, first_faults.items()):
             self.cells[element] = cell
-        for error in errors:
-            for element, reason in error.failures.items():
-                self.cells[element] = f"{error.code} {reason}"
 
-    def _in_time(self, elements: Indices) -> list[Any]:
-        with keeping_finished_rows() as unfinished:
-            cells = self._results(elements)
-        for row in chain.from_iterable(unfinished):
-            cells[row] = self.too_late
-        return cells
+    def _faults(self, errors: list[XlpricerError]) -> Iterator[tuple[int, str]]:
+        for error in errors:
+            is_late = isinstance(error, limits.OutOfTimeError)
+            for row, reason in error.failures.items():
+                yield row, self.too_late if is_late else f"{error.code} {reason}"
 
     def _results(self, elements: Indices) -> list[Any]:
         values = {

@@ -140,3 +140,16 @@ def test_only_a_model_with_jumps_rests_on_large_moves():
     assert "rare large moves" in xlp.fit_options_report(crashing, table(crashing)).warnings[0]
     reverting = xlp.Schwartz(100, 3, 4.6, 0.3)
     assert not xlp.fit_options_report(reverting, table(reverting)).warnings
+
+
+def test_a_price_lost_in_its_error_is_not_a_volatility_of_zero():
+    crash = xlp.Bates(0.04, 2, 0.04, 0.5, -0.7, 0.05, -0.45, 0.12)
+    quotes = [["maturity", "strike", "volatility"]]
+    for years in (1 / 365, 7 / 365, 0.1, 0.25, 1):
+        for strike in (0.8, 0.9, 0.95, 1, 1.05, 1.1, 1.2):
+            if isinstance(volatility := udfs.XLP_SMILE(str(crash), years, strike), float):
+                quotes.append([years, strike, volatility])
+    fit = xlp.fit_options_report(crash, [*quotes, [1 / 365, 1.05, 0.18]])
+    assert fit.values["jump_mean"] == pytest.approx(-0.45, abs=1e-3)
+    assert fit.rms < 1e-5
+    assert [row[3] for row in fit.rows() if row[:2] == [1 / 365, 1.05]] == [None]

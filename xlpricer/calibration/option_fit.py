@@ -1,5 +1,6 @@
 """Fitting a model to the implied volatilities of an option chain."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -61,18 +62,19 @@ class OptionFit:
     @property
     def rms(self) -> float:
         """Weighted, as the fit is."""
-        return float(np.sqrt(np.average(self.residuals**2, weights=self.weights)))
+        return _rms(self.residuals, self.weights)
 
     def rows(self) -> list[list[Any]]:
         verdict = "refused" if self.problems else "warning" if self.warnings else "ok"
         columns = self.maturities, self.strikes, self.quotes, self.fitted, self.residuals
+        table = np.column_stack([*columns, self.weights])
         return [
             ["status", verdict, "; ".join(self.problems + self.warnings)],
             ["rms residual", self.rms, "; ".join(self.notes)],
             ["parameter", "value", "standard error"],
             *([name, value, self.standard_errors.get(name)] for name, value in self.values.items()),
             ["maturity", "strike", "quote", "fitted", "residual", "weight"],
-            *np.column_stack([*columns, self.weights]).tolist(),
+            *np.where(np.isnan(table), None, table).tolist(),  # type: ignore[call-overload]
         ]
 
 
@@ -103,7 +105,12 @@ def fit_options_report(
             "each strike was set against the forward in quotes, which the model's own spot and "
             f'rates miss: give parameters as "{ALL}" to take those from quotes too'
         )
-    miss = float(np.sqrt(np.average((fitted - smiles.volatility) ** 2, weights=weights)))
+    if unpriced := int(np.isnan(fitted).sum()):
+        warnings.append(
+            f"at {unpriced:,} of the quotes the model's time value is too small to imply a "
+            "volatility, so they have no residual"
+        )
+    miss = _rms(fitted - smiles.volatility, weights)
     missed = f"the model misses the quotes by {100 * miss:.1f} volatility points"
     if not miss < _POOR_FIT * smiles.level:
         warnings.insert(0, SeriousDoubt(missed + " (rms)", missed.removeprefix("the model ")))
@@ -212,9 +219,17 @@ def _large_jumps(model: Model, smiles: Smiles) -> list[str]:
 
 
 def _volatilities(model: Model, smiles: Smiles) -> Array:
-    """By the checked method. A quote where the model has no time value gets a volatility of 0."""
+    """By the checked method. NaN where the model's time value is too small to imply one."""
     strikes = forward(model, smiles.maturity) * np.exp(smiles.k)
     rows, found, _ = survivors(
         lambda rows: smile(model, smiles.maturity[rows], strikes[rows]), np.arange(len(strikes))
     )
-    return np.bincount(rows, found, len(strikes))
+    volatilities = np.full(len(strikes), np.nan)
+    volatilities[rows] = found
+    return volatilities
+
+
+def _rms(residuals: Array, weights: Array) -> float:
+    if not (known := ~np.isnan(residuals)).any():
+        return math.inf
+    return math.sqrt(np.average(residuals[known] ** 2, weights=weights[known]))

@@ -70,14 +70,21 @@ class _Misses:
         self._last: tuple[bytes, Any, Array] = (b"", None, np.empty(0))
 
     def _priced(self, x: Array) -> tuple[Any, Array]:
-        """The quadrature and each total volatility: 0 where a price is lost in its error."""
+        """The quadrature and each total volatility.
+
+        A price that is lost in its error could be anything below that, so it misses the quote only
+        by what the quote is above it.
+        """
         if self._last[0] != x.tobytes():
             model = self.problem.model_at(x)
             each = model.with_numbers([np.full(len(self._expiries), at) for at in model.numbers])
             laws = LogPrices(each, self._expiries)
             found = quick_quadrature(laws, self._which, self.smiles.k, _PRICE_TOLERANCE)
-            totals = total_volatility_from_log(self.smiles.k, found.log_prices)
-            self._last = x.tobytes(), found, np.where(found.log_prices == -np.inf, 0.0, totals)
+            is_lost = found.log_prices == -np.inf
+            logs = np.where(is_lost, found.log_errors, found.log_prices)
+            totals = total_volatility_from_log(self.smiles.k, logs)
+            quoted = self.smiles.volatility * np.sqrt(self.smiles.maturity)
+            self._last = x.tobytes(), found, np.where(is_lost, np.minimum(totals, quoted), totals)
         return self._last[1:]
 
     def __call__(self, x: Array) -> Array:

@@ -99,7 +99,11 @@ def test_weekly_and_intraday_prices_have_the_same_level():
     [
         (PRICES[:300], "a short history"),
         (np.r_[PRICES[:400], 10 * PRICES[400:]], "a fivefold leap"),
+        (np.r_[PRICES[:400], PRICES[400:] / 2], "one wild move"),
+        (np.r_[PRICES, 0.75 * PRICES[-1]], "a large move just now"),
         (np.repeat(PRICES[::2], 2), "stale prices"),
+        (np.r_[PRICES, [PRICES[-1]] * 4], "stale prices"),
+        (np.r_[PRICES[:400], [PRICES[399]] * 20, PRICES[400:]], "stale prices"),
         (np.convolve(PRICES, np.ones(5) / 5, "valid"), "returns are correlated"),
     ],
 )

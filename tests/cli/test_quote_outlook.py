@@ -10,6 +10,7 @@ import xlpricer as xlp
 from tests.support import histories
 from tests.support.books import parts
 from tests.support.templates import Opened, recalculated
+from xlpricer.calibration.history.outlook import Outlook
 from xlpricer.cli import main
 
 ((PRICES,), _) = histories.simulated(histories.SVCJ, 900, seed=1)
@@ -80,3 +81,9 @@ def test_a_history_too_short_says_so(capsys):
     refusal = run(capsys, GROWING[100:], status=1)
     assert "does not revert" in refusal
     assert "too short" in refusal
+
+
+def test_a_backtest_on_monthly_prices_does_not_vouch_for_daily_ranges():
+    (prices,), _ = histories.simulated(histories.SVCJ, 5100, seed=1)
+    monthly = xlp.fit_history_report(prices[::21], periods_per_year=12).estimate.returns
+    assert "on daily returns: they are untested" in Outlook.of(monthly, None).record()[-1]

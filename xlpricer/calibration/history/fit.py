@@ -14,6 +14,7 @@ from xlpricer.calibration.history.estimate import Estimate, largest_move, rounde
 from xlpricer.calibration.history.returns import Returns
 from xlpricer.calibration.history.variance_grid import Parameters
 from xlpricer.core import checks
+from xlpricer.core.arrays import Array
 from xlpricer.core.signatures import with_arguments_of
 from xlpricer.inputs.dates import show_date
 from xlpricer.inputs.prices import Options, read_series
@@ -28,6 +29,9 @@ _NORMAL_AT_95_PERCENT = 1.959964
 _FEW_RETURNS, _FEW_YEARS = 500, 3
 _LEAP = math.log(5)
 _STALE = 0.25  # of the returns
+_STALE_END, _STALE_RUN = 3, 15  # unchanged prices in a row
+_NEARBY, _WILD = 10, 40  # returns on either side, and a multiple of their median size
+_LATEST, _SHOCK = 2, 5  # returns, and a multiple of today's standard deviation
 _CORRELATED = 0.2
 
 
@@ -72,7 +76,19 @@ class HistoryFit:
         """Reasons to doubt the fit."""
         spacing = self.estimate.returns.spacing
         timing = [SeriousDoubt(text, "the spacing of the dates") for text in spacing.warnings]
-        return (*_doubts(self.estimate), *timing, *spacing.gaps)
+        return (*self._late_shock(), *_doubts(self.estimate), *timing, *spacing.gaps)
+
+    def _late_shock(self) -> list[str]:
+        """The filter needs the returns that follow to tell a jump from the start of a storm."""
+        returns = self.estimate.returns
+        move = max(returns.values[-_LATEST:], key=abs)
+        factor = self.estimate.schedule(returns, len(returns)).factor[0]
+        text = (
+            f"the model takes the late move of {math.expm1(move):+.0%} for a single jump: if a "
+            "stormy spell has begun, its near strikes are far too low"
+        )
+        is_shock = abs(move) > _SHOCK * factor * math.sqrt(self._today[0] * returns.step)
+        return [SeriousDoubt(text, "a large move just now")] * bool(is_shock)
 
     @property
     def seasons(self) -> str:
@@ -143,19 +159,20 @@ def _doubts(estimate: Estimate) -> list[str]:
         doubts.append(SeriousDoubt(text, "the search did not settle"))
     if len(returns) < _FEW_RETURNS or years < _FEW_YEARS:
         text = (
-            f"{len(returns):,} returns over {years:.2g} years show few calm and stormy spells, so "
-            "the parameters owe much to those of a typical market, and ranges may be too narrow"
+            f"{len(returns):,} returns over {years:.2g} years say little of storms and calms, "
+            "so the parameters owe much to those of a typical market, and ranges may be too narrow"
         )
-        doubts.append(SeriousDoubt(text, "a short history"))
+        doubts.append(SeriousDoubt(text, "a short history" if years < _FEW_YEARS else "few prices"))
     if abs(values).max() > _LEAP:
         text = f"check {largest_move(returns)} for a typing error or a change of unit"
         doubts.append(SeriousDoubt(text, "a fivefold leap"))
-    if (unchanged := np.mean(values == 0)) > _STALE:
+    elif _is_isolated(values, int(np.argmax(abs(values)))):
         text = (
-            f"{unchanged:.0%} of the prices repeat the one before, which the model takes for calm "
-            "spells: leave out days without trading, or use less frequent prices"
+            f"{largest_move(returns)} is far beyond those around it, and raises every strike: "
+            "check it for a typing error or a split"
         )
-        doubts.append(SeriousDoubt(text, "stale prices"))
+        doubts.append(SeriousDoubt(text, "one wild move"))
+    doubts += _staleness(values)
     signs = np.sign(values - np.median(values))  # one spike would decide a plain correlation
     correlation = math.sin(math.pi / 2 * np.mean(signs[1:] * signs[:-1]))
     if abs(correlation) > max(_CORRELATED, 5 / math.sqrt(len(values))):
@@ -165,6 +182,25 @@ def _doubts(estimate: Estimate) -> list[str]:
         )
         doubts.append(SeriousDoubt(text, "returns are correlated"))
     return doubts
+
+
+def _is_isolated(values: Array, index: int) -> bool:
+    around = abs(np.delete(values, index)[max(index - _NEARBY, 0) : index + _NEARBY])
+    return bool(abs(values[index]) > _WILD * max(np.median(around), np.mean(abs(values)) / 2))
+
+
+def _staleness(values: Array) -> list[str]:
+    unchanged, runs = np.mean(values == 0), np.diff(np.flatnonzero(np.r_[1, values, 1])) - 1
+    if unchanged > _STALE:
+        found = f"{unchanged:.0%} of the prices repeat the one before"
+    elif runs[-1] >= _STALE_END:
+        found = f"the last {runs[-1]} prices repeat the one before"
+    elif runs.max() >= _STALE_RUN:
+        found = f"{runs.max()} prices in a row repeat the one before"
+    else:
+        return []
+    cure = "leave out days without trading, or use less frequent prices"
+    return [SeriousDoubt(f"{found}, which the model takes for calm: {cure}", "stale prices")]
 
 
 def fit_history_report(

@@ -25,6 +25,7 @@ _LONGEST_STEP = 0.1
 _PATHS = 25_000
 _FEWEST_FORECASTS = 12
 _TOO_NARROW = 0.8
+_DAILY = 200  # returns a year, or more
 _FEW_SPANS = 20  # outcomes that do not overlap
 
 
@@ -62,6 +63,11 @@ class Outlook:
     def record(self) -> list[str]:
         """A line on how each model did in the backtest."""
         lines = [_record(NAMES[family], tests) for family, tests in self.tests.items()]
+        if lines and (frequency := self.fit.estimate.returns.spacing.periods_per_year) < _DAILY:
+            lines.append(
+                f"Those were ranges on {frequency:.3g} returns a year, which are much wider. The "
+                "ranges shown are on daily returns: they are untested, and would hold less often."
+            )
         return lines + [f"Not backtested: {self.untested}."] * bool(self.untested)
 
     def as_dict(self) -> dict[str, Any]:
@@ -121,7 +127,8 @@ def _tests(
     if missing := [months for months in needed if months not in tested]:
         untested = (
             f"the history is too short to test ranges over {_listed(missing)}, which takes "
-            f"{needed[missing[-1]]:,} returns, so treat them as narrower than the truth"
+            f"{_joined([f'{needed[each]:,}' for each in missing])} returns, so treat them as "
+            "narrower than the truth"
         )
     horizons, tests = [returns.periods_in(months) for months in tested], {}
     for family in NAMES if tested else ():

@@ -229,3 +229,9 @@ class TestARollingFrontMonthSwap:
         assert xlp.volatility_swap(*terms) == pytest.approx(swap, abs=0.001)
         option = exact.option(only, exact.mean, True)[0] * scale
         assert xlp.variance_option(*terms, 1e4 * fair**2) == pytest.approx(option, rel=0.001)
+
+
+@pytest.mark.parametrize("headings", [("Contract 2", "Contract 1"), ("NG01", "NG03"), ("M2", "M3")])
+def test_headings_that_name_other_contracts_are_refused(headings):
+    with pytest.raises(xlp.InputError, match="counted as the first contract, the second"):
+        xlp.rolled_prices([["Date", *headings], *PRICES], EXPIRIES)

@@ -1,6 +1,7 @@
 """Several prices a day: dates down the first column, and a column for each contract."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -22,6 +23,7 @@ from xlpricer.inputs.tables import as_grid
 from xlpricer.market.fixings import is_disrupted, name_text
 
 _NO_SETTLEMENT = "open|high|low|volume|interest|change|chg"
+_RANK = re.compile(r"\D*?(\d{1,2})\D*")  # as in Contract 2 and NG02
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,12 @@ class PriceTable:
                 "give only a settlement price for each contract, the nearest first"
             )
         headings = list(compress(self.headings, kept))
+        ranks = [int(found[1]) for each in headings if (found := _RANK.fullmatch(each))]
+        if len(ranks) == len(headings) and ranks and (ranks[0] > 1 or (np.diff(ranks) != 1).any()):
+            raise InputError(
+                f"{self.name} has columns headed {show(', '.join(headings))}, but they are counted "
+                "as the first contract, the second, and so on: give those, the nearest first"
+            )
         return replace(self, prices=self.prices[:, kept], headings=headings)
 
 

@@ -65,7 +65,7 @@ SERIES = (
             Argument("expiry_dates", "The last trading day of every contract.", _DATES),
             Argument(
                 "days_before",
-                "Roll at the close this many trading days before the last one.",
+                "Roll at the close this many rows of daily prices before the last trading day.",
                 default=0.0,
             ),
         ),

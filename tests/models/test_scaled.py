@@ -118,3 +118,23 @@ def test_the_factors_come_a_day_nearer_in_theta(model):
     tomorrow = trade(model=scaled(9), valuation_date=DAYS[31], fixings=unmoved)
     greeks = dict(trade("XLP_TRADE_GREEKS", model=scaled(10)))
     assert greeks["theta"] == pytest.approx(tomorrow - greeks["value"], rel=1e-9)
+
+
+def test_a_match_remarks_on_moved_forwards_and_on_strikes_like_volatilities():
+    future = xlp.schwartz_future(xlp.Schwartz(80, 1, 4.4, 0.3), 1.5)
+    with pytest.warns(xlp.FitWarning):
+        matched = xlp.match_variance(future, [[0.25, 560], [1, 640]])
+    assert f"{xlp.forward(matched, 0) / xlp.forward(future, 0) - 1:+.1%}" in matched.remark
+    calm = udfs.XLP_HESTON(0.04, 2, 0.04, 0.5, -0.7)
+    assert "read as variances" in udfs.XLP_MATCH_VARIANCE(calm, [[0.25, 45], [1, 40]])
+    assert not xlp.match_variance(xlp.parse_model(calm), [[0.25, 450], [1, 400]]).remark
+
+
+@pytest.mark.parametrize("day", ["2020-03-20", "2022-02-04"])
+def test_a_real_curve_is_matched_without_its_doubtful_rows(market_data, day):
+    table = xlp.variance_curve(market_data / f"spx_quotedata_{day}.csv").rows()
+    with pytest.warns(xlp.FitWarning):
+        matched = xlp.match_variance(HESTON, table)
+    years, strikes = np.transpose([(row[0], row[2]) for row in table[1:] if not row[4]])
+    assert matched.remark == f"{len(table) - 1 - len(years)} doubtful quotes left out"
+    assert xlp.variance_swap(matched, years, np.round(252 * years)) == pytest.approx(strikes)

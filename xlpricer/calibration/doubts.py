@@ -23,7 +23,9 @@ class SeriousDoubt(str):
 
 
 def remarked(model: _M, doubts: Sequence[str]) -> _M:
+    """A remark that the model already has comes after these."""
     remarks = [doubt.remark for doubt in doubts if isinstance(doubt, SeriousDoubt)]
+    remarks += filter(None, model.remark.split("; "))
     return model.with_remark("; ".join(remarks[:_REMARKS] + ["more"] * (len(remarks) > _REMARKS)))
 
 

@@ -116,7 +116,8 @@ def fit_variance_report(
 ) -> Fit:
     quoted = quoted_strikes(quotes, units, returns, periods_per_year, valuation_date)
     fit = _fit(model, parameters, quoted.maturities, quoted.strikes, quoted.fair, quoted.power)
-    return dataclasses.replace(fit, problems=quoted.slips(model) + fit.problems)
+    problems, warnings = quoted.slips(model) + fit.problems, fit.warnings + quoted.doubts(model)
+    return dataclasses.replace(fit, problems=problems, warnings=warnings)
 
 
 @with_arguments_of(fit_variance_report)

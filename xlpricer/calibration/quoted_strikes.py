@@ -4,12 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xlpricer.calibration.doubts import SeriousDoubt
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array
 from xlpricer.core.batches import common_shape, whole_argument
 from xlpricer.core.errors import InputError, WrongKindError, show
 from xlpricer.engines.pricers import variance_swap
 from xlpricer.market.maturities import term_quotes
+from xlpricer.market.variance_curve import EXTRAPOLATED, OUT_OF_ORDER
 from xlpricer.models.base import Model, checked_model
 from xlpricer.models.sampling import RETURNS
 from xlpricer.products.terms import HIGHEST_STRIKE, LOWEST_STRIKE
@@ -25,6 +27,7 @@ class QuotedStrikes(NamedTuple):
     returns: str
     strikes: Array
     power: float  # 2 for variance points, 1 for volatility points
+    left_out: int  # rows that `XLP_VARIANCE_CURVE` marked as doubtful
 
     def fair(self, model: Model) -> Array:
         """The model's strikes, in the same units."""
@@ -40,6 +43,16 @@ class QuotedStrikes(NamedTuple):
             'volatility points: set units to "volatility", or start from a model nearer these '
             "variances"
         ] * bool(self.power == 2 and are_roots.all())
+
+    def doubts(self, model: Model) -> list[str]:
+        with whole_argument():
+            are_low = self.power == 2 and (5 * self.strikes < self.fair(model)).all()
+        low = (
+            "the strikes are far below those of model: if they are volatilities, set units to that"
+        )
+        marked = f"{self.left_out} doubtful quote{'s' * (self.left_out > 1)} left out"
+        doubts = [SeriousDoubt(low, "strikes read as variances")] * bool(are_low)
+        return [*doubts, *[SeriousDoubt(marked, marked)] * bool(self.left_out)]
 
 
 def single_model(model: Any) -> Model:
@@ -59,6 +72,15 @@ def quoted_strikes(
             f"periods_per_year is {show(frequency)}: give one number of returns a year, such as 252"
         )
     table, maturities, column = term_quotes(quotes, valuation_date, "strike", *_STRIKE_HEADINGS)
+    is_marked = np.array(
+        [EXTRAPOLATED in row or OUT_OF_ORDER in row for row in table.rows.values()]
+    )
+    if is_marked.all():
+        raise InputError(
+            "every row of quotes is marked as doubtful: give a chain with strikes further into the "
+            "wings or, to use them as they are, only the maturities and variances"
+        )
+    table, maturities = table.take(np.flatnonzero(~is_marked)), maturities[~is_marked]
     strikes = table.numbers(column, "strike")
     if table.says(column, _VOLATILITY) and not table.says(column, "variance points|squared"):
         units = "volatility"
@@ -71,4 +93,4 @@ def quoted_strikes(
         strike=strikes,
     )
     periods = np.maximum(np.round(maturities * frequency), 1)
-    return QuotedStrikes(maturities, periods, returns, strikes, power)
+    return QuotedStrikes(maturities, periods, returns, strikes, power, int(is_marked.sum()))

@@ -5,14 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
 from xlpricer.calibration.quoted_strikes import quoted_strikes, single_model
+from xlpricer.core.arrays import Array
 from xlpricer.core.batches import whole_argument
 from xlpricer.core.errors import InputError, show
-from xlpricer.engines.pricers import variance_swap
+from xlpricer.core.signatures import with_arguments_of
+from xlpricer.engines.pricers import forward, variance_swap
 from xlpricer.market.maturities import term_quotes
 from xlpricer.models.base import Model, checked_model
 from xlpricer.models.factors import VolatilityFactors
 from xlpricer.models.scaling import factor_range, scaled
+
+_MOVED_FORWARD = 0.005
 
 
 def scale_volatility(model: Model, table: Any, valuation_date: Any = None) -> Model:
@@ -26,14 +31,14 @@ def scale_volatility(model: Model, table: Any, valuation_date: Any = None) -> Mo
     return scaled(checked_model(model), schedule.checked("table"))
 
 
-def match_variance(
+def matching(
     model: Model,
     quotes: Any,
     units: str = "variance",
     periods_per_year: float = 252.0,
     valuation_date: Any = None,
-) -> Model:
-    """The scaled model that reprices each strike in `quotes`: rows of maturity and fair strike."""
+) -> tuple[Model, list[str]]:
+    """The model of `match_variance`, and the doubts about it."""
     from scipy.optimize import brentq
 
     quoted = quoted_strikes(quotes, units, "log", periods_per_year, valuation_date)
@@ -64,4 +69,21 @@ def match_variance(
                 "check units, or start from a nearer model"
             )
         factors.append(math.exp(brentq(miss, low, high, args=(row,), xtol=1e-14, rtol=1e-14)))
-    return scaled(model, VolatilityFactors(until, tuple(factors)))
+    matched = scaled(model, VolatilityFactors(until, tuple(factors)))
+    doubts = [*quoted.doubts(model), *_moved_forwards(model, matched, quoted.maturities)]
+    return remarked(matched, doubts), doubts
+
+
+@with_arguments_of(matching)
+def match_variance(found: tuple[Model, list[str]]) -> Model:
+    """The scaled model that reprices each strike in `quotes`: rows of maturity and fair strike."""
+    return announced(*found)
+
+
+def _moved_forwards(model: Model, matched: Model, maturities: Array) -> list[str]:
+    """Under a Gaussian model they depend on the volatility, and so does a future's price today."""
+    with whole_argument():
+        moves = forward(matched, maturities) / forward(model, maturities) - 1
+    text = f"forwards moved by up to {max(moves, key=abs):+.1%}"
+    cure = ", which changes options on the price: check them with XLP_FORWARD"
+    return [SeriousDoubt(text + cure, text)] * bool(abs(moves).max() > _MOVED_FORWARD)

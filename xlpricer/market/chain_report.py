@@ -14,7 +14,14 @@ from xlpricer.market.maturities import DAYS_PER_YEAR
 from xlpricer.market.smile import DOUBTFUL_SHARE, Smile
 from xlpricer.market.surface import OptionChain, read_chain
 from xlpricer.market.thinning import MOST_EXPIRIES, MOST_STRIKES, Thinned, thinned
-from xlpricer.market.variance_curve import VarianceCurve, variance_curve, volatility_index
+from xlpricer.market.variance_curve import (
+    EXTRAPOLATED,
+    OUT_OF_ORDER,
+    VarianceCurve,
+    variance_curve,
+    verdicts,
+    volatility_index,
+)
 
 RETURNS_PER_YEAR = 252
 # 1, 3, 6, 12 and 24 months. In whole returns, so that a matched factor changes only at a fixing.
@@ -30,7 +37,6 @@ BLOCKS = {
 _WORTH_A_ROW = 1.25  # how much longer than the last standard maturity the last expiry must be
 _INDEX_DAYS, _KINDS = 30.0, ("call", "put")
 _FAR = 0.25  # from the nearest sound expiry, as a share of the swap's maturity
-_MUCH, _FALLS = "much is extrapolated", "total variance is out of order"
 
 
 class Expiry(NamedTuple):
@@ -103,16 +109,14 @@ def chain_report(
 def _judged(labels: list[str], smiles: list[Smile]) -> tuple[list[Expiry], list[Smile], list[str]]:
     """Every expiry with its verdict, the sound ones, and the notes on them."""
     supported = [smile for smile in smiles if smile.extrapolated <= DOUBTFUL_SHARE]
-    sound = _rising(supported or smiles)
-    expiries = []
-    for label, smile in zip(labels, smiles, strict=True):
-        is_used = any(smile is each for each in sound)
-        check = _MUCH if smile.extrapolated > DOUBTFUL_SHARE else "" if is_used else _FALLS
-        numbers = smile.maturity, smile.forward, smile.variance, smile.extrapolated
-        expiries.append(Expiry(label, *numbers, check))
+    sound, checks = verdicts(smiles)
+    expiries = [
+        Expiry(label, smile.maturity, smile.forward, smile.variance, smile.extrapolated, check)
+        for label, smile, check in zip(labels, smiles, checks, strict=True)
+    ]
     reasons = {
-        _MUCH: f"over {DOUBTFUL_SHARE:.0%} extrapolated",
-        _FALLS: "whose total variance is out of order",
+        EXTRAPOLATED: f"over {DOUBTFUL_SHARE:.0%} extrapolated",
+        OUT_OF_ORDER: "whose total variance is out of order",
     }
     counts = [
         (sum(each.check == check for each in expiries), why) for check, why in reasons.items()
@@ -131,26 +135,6 @@ def _judged(labels: list[str], smiles: list[Smile]) -> tuple[list[Expiry], list[
     return expiries, sound, notes
 
 
-def _rising(smiles: list[Smile]) -> list[Smile]:
-    """The most expiries whose total variance rises; of several such sets, the best quoted.
-
-    A running maximum would let one expiry that is too high unseat all the later ones.
-    """
-    runs: list[list[Smile]] = []
-
-    def merit(run: list[Smile]) -> tuple[int, float]:
-        return len(run), -sum(each.extrapolated for each in run)
-
-    for smile in smiles:
-        earlier = (run for run in runs if _total(run[-1]) < _total(smile))
-        runs.append([*max(earlier, key=merit, default=[]), smile])
-    return max(runs, key=merit)
-
-
-def _total(smile: Smile) -> float:
-    return smile.variance * smile.maturity
-
-
 def _swaps(sound: list[Smile]) -> list[Swap]:
     """Total variance is linear in time between expiries. No swap lies outside them.
 
@@ -167,7 +151,11 @@ def _swaps(sound: list[Smile]) -> list[Swap]:
             "away, which is under one daily return: give later expiries"
         )
     years = np.array(counts) / RETURNS_PER_YEAR
-    totals = np.interp(years, [0, *(each.maturity for each in sound)], [0, *map(_total, sound)])
+    totals = np.interp(
+        years,
+        [0, *(each.maturity for each in sound)],
+        [0, *(each.total_variance for each in sound)],
+    )
     return list(map(Swap, years.tolist(), counts, (totals / years).tolist()))
 
 

@@ -44,6 +44,10 @@ class Smile:
     variance: float  # in points
     extrapolated: float  # the share of that which no quote supports
 
+    @property
+    def total_variance(self) -> float:
+        return self.variance * self.maturity
+
     def volatility(self, strike: Floats) -> Floats:
         totals = total_volatility(self.log_strikes, self.prices)
         known = totals > 0

@@ -15,6 +15,7 @@ from xlpricer.market.strips import check_width, strip
 from xlpricer.market.surface import read_chain, with_notes
 from xlpricer.market.volatilities import Volatilities
 
+EXTRAPOLATED, OUT_OF_ORDER = "much is extrapolated", "total variance is out of order"
 _LARGEST_SHARE = 0.25  # of an expiry's variance that may be extrapolated
 _INDEX_DAYS, _WEEK = 30.0, 7.0
 _FURTHEST = 62.0  # days: the index needs an expiry by then
@@ -31,16 +32,8 @@ class VarianceCurve:
         rows: list[list[Any]] = [
             ["maturity", "forward", "fair variance", "share extrapolated", "check"]
         ]
-        highest = 0.0
-        for smile in self.smiles:
-            doubts = []
-            if smile.extrapolated > DOUBTFUL_SHARE:
-                doubts.append("much is extrapolated")
-            if smile.variance * smile.maturity < highest:
-                doubts.append("total variance is below an earlier expiry's")
-            highest = max(highest, smile.variance * smile.maturity)
-            numbers = smile.maturity, smile.forward, smile.variance, smile.extrapolated
-            rows.append([*numbers, "; ".join(doubts)])
+        for smile, check in zip(self.smiles, verdicts(self.smiles)[1], strict=True):
+            rows.append([smile.maturity, smile.forward, smile.variance, smile.extrapolated, check])
         return with_notes(rows, self.notes)
 
 
@@ -69,6 +62,34 @@ def variance_curve(
         raise InputError(next(iter(left_out.values())))
     notes = [f"{label} is left out: {why.partition(':')[0]}" for label, why in left_out.items()]
     return VarianceCurve(smiles, left_out, (*options.notes, *notes))
+
+
+def verdicts(smiles: list[Smile]) -> tuple[list[Smile], list[str]]:
+    """The smiles that a curve can rest on, and for every smile its doubt, if it has one."""
+    sound = _rising([smile for smile in smiles if smile.extrapolated <= DOUBTFUL_SHARE] or smiles)
+
+    def doubt(smile: Smile) -> str:
+        if smile.extrapolated > DOUBTFUL_SHARE:
+            return EXTRAPOLATED
+        return "" if any(smile is each for each in sound) else OUT_OF_ORDER
+
+    return sound, list(map(doubt, smiles))
+
+
+def _rising(smiles: list[Smile]) -> list[Smile]:
+    """The most expiries whose total variance rises; of several such sets, the best quoted.
+
+    A running maximum would let one expiry that is too high unseat all the later ones.
+    """
+    runs: list[list[Smile]] = []
+
+    def merit(run: list[Smile]) -> tuple[int, float]:
+        return len(run), -sum(each.extrapolated for each in run)
+
+    for smile in smiles:
+        earlier = (run for run in runs if run[-1].total_variance < smile.total_variance)
+        runs.append([*max(earlier, key=merit, default=[]), smile])
+    return max(runs, key=merit)
 
 
 def volatility_index(

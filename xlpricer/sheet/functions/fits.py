@@ -3,7 +3,7 @@
 from xlpricer.calibration import fits
 from xlpricer.calibration.option_fit import fit_options_report
 from xlpricer.calibration.quoted_strikes import UNITS
-from xlpricer.calibration.variance_curve import match_variance, scale_volatility
+from xlpricer.calibration.variance_curve import matching, scale_volatility
 from xlpricer.sheet import kinds
 from xlpricer.sheet.declaration import Argument, Function, Result
 from xlpricer.sheet.functions.arguments import HESTON, RETURNS_KIND
@@ -132,7 +132,7 @@ FUNCTIONS = (
             PERIODS_PER_YEAR,
             _TODAY,
         ),
-        match_variance,
+        lambda **named: matching(**named)[0],
         f"=XLP_MATCH_VARIANCE({HESTON},{{0.25,300;0.5,335;1,380}})",
         vectorised=False,
     ),

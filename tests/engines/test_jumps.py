@@ -152,3 +152,9 @@ def test_a_volatility_put_where_the_variance_is_nearly_certain_between_jumps():
     expected = integrate.simpson(xlp.rv_cdf(model, 0.25, "continuous", strikes**2), x=strikes)
     found = xlp.volatility_option(model, 0.25, "continuous", 19.7, "put")
     assert found == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_high_quantile_is_found_where_the_density_is_refused():
+    crisis = xlp.SVCJ(0.448, 3.2, 8e-5, 2.7, -0.85, 0.68, -0.23, 0.27, 1e-6, -1.76, fitted=True)
+    levels = xlp.rv_quantile(crisis, 0.5, "continuous", [0.95, 0.99])
+    assert xlp.rv_cdf(crisis, 0.5, "continuous", levels) == pytest.approx([0.95, 0.99], abs=1e-8)

@@ -106,7 +106,8 @@ class Law(ABC):
             high[live] = np.where(excess > 0, log_x[live], high[live])
             low[live] = np.where(excess > 0, low[live], log_x[live])
             newton = log_x[live] - excess * tail / (x * self.rough_density(which[live], x))
-            done = abs(excess) < self.QUANTILE_TOLERANCE
+            # Where the density is refused, bisection goes on to the end.
+            done = (abs(excess) < self.QUANTILE_TOLERANCE) & ~np.isnan(newton)
             result[live[done]] = np.exp(newton[done])
             is_atom = ~done & (high[live] - low[live] < 1e-13)
             result[live[is_atom]] = np.exp(high[live[is_atom]])

@@ -49,11 +49,14 @@ class Mixture(Law):
                 "realized variance takes one exact value when no jump comes, so it has no density: "
                 "give a number of periods, such as 252, or use XLP_RV_CDF"
             )
-        return self.rough_density(which, x)
+        return self._sum(lambda law, at, shift, x: law.pdf(at, x - shift), x)
 
     def rough_density(self, which: Indices, x: Array) -> Array:
         def query(law: Law, at: Indices, shift: Array, x: Array) -> Array:
-            return 0 * x if isinstance(law, PointLaw) else law.pdf(at, x - shift)
+            values = np.zeros(len(x))
+            if (inside := x > shift).any() and not isinstance(law, PointLaw):
+                values[inside] = law.rough_density(at[inside], (x - shift)[inside])
+            return values
 
         return self._sum(query, x)
 

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -124,7 +125,10 @@ def through_udfs() -> None:
 
 def start_up() -> None:
     def python(code: str) -> float:
-        return seconds(partial(subprocess.run, [sys.executable, "-c", code], check=True), 5)
+        """With compiled files, as an installed package has."""
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-E", "-X", f"pycache_prefix={folder}", "-c", code]
+            return seconds(partial(subprocess.run, command, check=True), 8)
 
     first = "import xlpricer.udfs as u; u.XLP_VOLATILITY_SWAP(u.XLP_SCHWARTZ(2,3,1,.05),1,51) + 0"
     theirs = python("import xlwings, scipy.special")

@@ -37,7 +37,7 @@ def verdict(target: str, met: bool) -> str:
 
 def against(work: str, ours: float, peer: str, theirs: float, factor: float) -> None:
     target = f"{factor:g}× faster" if factor > 1 else f"at most {1 / factor:.2g}× the time"
-    ratio = f"{theirs / ours:.3g}×"
+    ratio = f"{float(f'{theirs / ours:.3g}'):,g}×"
     row(
         work,
         shown(ours),

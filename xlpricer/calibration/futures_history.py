@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.digits import rounded
 from xlpricer.calibration.doubts import announced, remarked
 from xlpricer.calibration.futures_doubts import (
     parameter_doubts,
@@ -98,11 +99,11 @@ def _judged(panel: Panel, found: Estimate, seasons: Array) -> FuturesHistoryFit:
     names = "spot", "deviation", *SHAPE, "drift", "risk_premium", _TREND
     deviation, level = found.state
     numbers = np.r_[np.exp(deviation + level), deviation, shape, levels[:3]]
-    # Further digits are the search's noise, and would make the text too long for some hosts.
-    values = {name: float(f"{x:.6g}") for name, x in zip(names, numbers, strict=True)}
+    values = {name: rounded(x, 6) for name, x in zip(names, numbers, strict=True)}
     sizes = found.standard_errors * np.r_[numbers[0], np.ones(8)]
     errors = {
-        k: x if math.isfinite(x) else None for k, x in zip(names, sizes.tolist(), strict=True)
+        k: rounded(x, 3) if math.isfinite(x) else None
+        for k, x in zip(names, sizes.tolist(), strict=True)
     }
 
     model, steps = SchwartzSmith.unchecked([*numbers[:8].tolist(), 0.0]), panel.steps[1:, None]

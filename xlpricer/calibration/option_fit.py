@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.digits import rounded, rounded_errors
 from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
 from xlpricer.calibration.fits import checked_names
 from xlpricer.calibration.least_squares import solve
@@ -99,7 +100,8 @@ def fit_options_report(
         smiles = Smiles(maturities, np.log(strikes / forwards), surface.volatility[rows], weights)
         _check_quotes(smiles, strikes, forwards, shaping := [n for n in names if n not in carrying])
         solution = search(model.bumped(carry), shaping, smiles, progress or (lambda stage: None))
-        fitted = _volatilities(solution.model, smiles)
+        values = {name: rounded(value, 6) for name, value in solution.values.items()}
+        fitted = _volatilities(solution.model.bumped(values), smiles)
     if abs(np.log(own / forwards)).max() > _FAR_FORWARD:
         notes.append(
             "each strike was set against the forward in quotes, which the model's own spot and "
@@ -116,8 +118,8 @@ def fit_options_report(
         warnings.insert(0, SeriousDoubt(missed + " (rms)", missed.removeprefix("the model ")))
     is_hopeless = not miss < _NO_FIT * smiles.level
     return OptionFit(
-        solution.values | carry,
-        solution.standard_errors,
+        values | carry,
+        rounded_errors(solution.standard_errors),
         *(maturities, strikes, forwards, smiles.volatility, fitted, weights),
         problems=[missed + ": check the quotes and the parameters held fixed"] * is_hopeless,
         warnings=warnings

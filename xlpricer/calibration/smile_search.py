@@ -17,7 +17,7 @@ from xlpricer.numerics.black import log_otm_vega, total_volatility_from_log
 from xlpricer.numerics.fourier_prices import quick_quadrature
 
 _PRICE_TOLERANCE = 1e-5  # the errors are far below this estimate of them
-_BUMP = 1e-7
+_BUMP = 1e-6
 _FAILED = 10.0  # a miss, in volatility
 _NEAR = 10  # times the best sum of squares: from there the given model is worth a search
 # Expiries and strikes: for first guesses at a small surface and at a large one, and to get near.

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.digits import rounded
 from xlpricer.calibration.history.criterion import FAMILIES
-from xlpricer.calibration.history.estimate import FEWEST_RETURNS, Estimate, rounded
+from xlpricer.calibration.history.estimate import FEWEST_RETURNS, Estimate
 from xlpricer.calibration.history.forecasts import PROBABILITIES, volatility_quantiles
 from xlpricer.calibration.history.returns import Returns
 from xlpricer.calibration.reversion_fit import ReversionFit

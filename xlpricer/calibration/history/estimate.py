@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from xlpricer.calibration.digits import rounded
 from xlpricer.calibration.history.criterion import (
     FAMILIES,
     ForecastCriterion,
@@ -33,11 +34,6 @@ _LEAST_VOLATILITY = 1e-4
 _MEMORY = 500  # returns; the filter has forgotten earlier ones
 _TOP, _POINTS = 3000, 80  # the filter's grid, which must hold storms that the fit never saw
 _NORMAL_AT_95_PERCENT = 1.959964
-
-
-def rounded(value: float, digits: int = 4) -> float:
-    """Further digits mean nothing, differ between machines, and lengthen the model's text."""
-    return float(f"{value:.{digits}g}")
 
 
 @lru_cache(maxsize=32)

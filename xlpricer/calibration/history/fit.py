@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.digits import rounded
 from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
 from xlpricer.calibration.history.criterion import FAMILIES
-from xlpricer.calibration.history.estimate import Estimate, largest_move, rounded
+from xlpricer.calibration.history.estimate import Estimate, largest_move
 from xlpricer.calibration.history.returns import Returns
 from xlpricer.calibration.history.variance_grid import Parameters
 from xlpricer.core import checks

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.digits import rounded
 from xlpricer.calibration.history.backtest import Backtest, backtests, first_origin
-from xlpricer.calibration.history.estimate import Estimate, rounded
+from xlpricer.calibration.history.estimate import Estimate
 from xlpricer.calibration.history.fit import REAL_WORLD, HistoryFit
 from xlpricer.calibration.history.forecasts import volatility_quantiles
 from xlpricer.calibration.history.returns import Returns

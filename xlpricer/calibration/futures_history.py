@@ -98,7 +98,7 @@ def _judged(panel: Panel, found: Estimate, seasons: Array) -> FuturesHistoryFit:
     (shape, *_, levels), filtered = found.parameters, found.filtered
     names = "spot", "deviation", *SHAPE, "drift", "risk_premium", _TREND
     deviation, level = found.state
-    numbers = np.r_[np.exp(deviation + level), deviation, shape, levels[:3]]
+    numbers = np.r_[np.exp(deviation + level), np.r_[deviation, shape, levels[:3]].round(6)]
     values = {name: rounded(x, 6) for name, x in zip(names, numbers, strict=True)}
     sizes = found.standard_errors * np.r_[numbers[0], np.ones(8)]
     errors = {

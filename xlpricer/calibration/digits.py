@@ -1,6 +1,8 @@
-"""How many digits of an estimate are kept."""
+"""How the precision of an estimate is stated: its digits and its standard error."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+
+NORMAL_AT_95_PERCENT = 1.959964
 
 
 def rounded(value: float, digits: int = 4) -> float:
@@ -10,3 +12,8 @@ def rounded(value: float, digits: int = 4) -> float:
 
 def rounded_errors(errors: Mapping[str, float | None]) -> dict[str, float | None]:
     return {name: error and rounded(error, 3) for name, error in errors.items()}
+
+
+def covering_error(estimate: float, interval: Iterable[float]) -> float:
+    """The least standard error for which estimate +- 1.96 of it holds a 95% interval."""
+    return max(abs(end - estimate) for end in interval) / NORMAL_AT_95_PERCENT

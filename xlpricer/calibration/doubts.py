@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Self, TypeVar
 
-from xlpricer.core.errors import FitWarning
+from xlpricer.core.errors import ConvergenceError, FitWarning
 from xlpricer.models.base import Model
 
 _M = TypeVar("_M", bound=Model)
@@ -20,6 +20,17 @@ class SeriousDoubt(str):
         doubt = super().__new__(cls, text)
         doubt.remark = remark
         return doubt
+
+
+def status_row(problems: Sequence[str], doubts: Sequence[str]) -> list[str]:
+    """The first row of a fit's report."""
+    verdict = "refused" if problems else "warning" if doubts else "ok"
+    return ["status", verdict, "; ".join([*problems, *doubts])]
+
+
+def refuse_problems(problems: Sequence[str]) -> None:
+    if problems:
+        raise ConvergenceError(problems[0])
 
 
 def remarked(model: _M, doubts: Sequence[str]) -> _M:

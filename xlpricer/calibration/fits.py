@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
+from xlpricer.calibration.doubts import (
+    SeriousDoubt,
+    announced,
+    refuse_problems,
+    remarked,
+    status_row,
+)
 from xlpricer.calibration.futures_volatility import implied_volatilities, moved_volatility
 from xlpricer.calibration.least_squares import Solution, solve
 from xlpricer.calibration.quoted_strikes import quoted_strikes, single_model
@@ -16,7 +22,6 @@ from xlpricer.core import checks
 from xlpricer.core.arrays import Array
 from xlpricer.core.batches import whole_argument
 from xlpricer.core.errors import (
-    ConvergenceError,
     InputError,
     XlpricerError,
 )
@@ -49,8 +54,7 @@ class Fit:
 
     @property
     def model(self) -> Model:
-        if self.problems:
-            raise ConvergenceError(self.problems[0])
+        refuse_problems(self.problems)
         return remarked(self.start.refitted(self.values), self.warnings)
 
     @property
@@ -63,7 +67,6 @@ class Fit:
 
     def rows(self) -> list[list[Any]]:
         """The shape depends only on the numbers of parameters and quotes."""
-        verdict = "refused" if self.problems else "warning" if self.warnings else "ok"
         columns = {
             "maturity": self.maturities,
             "quote": self.quotes,
@@ -71,7 +74,7 @@ class Fit:
             "residual": self.residuals,
         } | ({} if self.volatilities is None else {"implied volatility": self.volatilities})
         return [
-            ["status", verdict, "; ".join(self.problems + self.warnings)],
+            status_row(self.problems, self.warnings),
             ["rms residual", self.rms],
             ["parameter", "value", "standard error"],
             *([name, value, self.standard_errors[name]] for name, value in self.values.items()),

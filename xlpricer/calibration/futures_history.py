@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlpricer.calibration.digits import rounded
-from xlpricer.calibration.doubts import announced, remarked
+from xlpricer.calibration.doubts import announced, refuse_problems, remarked, status_row
 from xlpricer.calibration.futures_doubts import (
     parameter_doubts,
     price_doubts,
@@ -43,15 +43,13 @@ class FuturesHistoryFit:
 
     @property
     def model(self) -> SchwartzSmith:
-        if self.problems:
-            raise ConvergenceError(self.problems[0])
+        refuse_problems(self.problems)
         return remarked(_model(self.values), self.warnings)
 
     def rows(self) -> list[list[Any]]:
-        verdict = "refused" if self.problems else "warning" if self.warnings else "ok"
         columns = [[None if x != x else x for x in xs.tolist()] for xs in self.contracts.values()]
         return [
-            ["status", verdict, "; ".join(self.problems + self.warnings)],
+            status_row(self.problems, self.warnings),
             ["log-likelihood", self.log_likelihood, "; ".join(self.notes)],
             ["parameter", "value", "standard error"],
             *([name, value, self.standard_errors[name]] for name, value in self.values.items()),

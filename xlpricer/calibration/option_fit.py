@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from xlpricer.calibration.digits import rounded, rounded_errors
-from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
+from xlpricer.calibration.doubts import (
+    SeriousDoubt,
+    announced,
+    refuse_problems,
+    remarked,
+    status_row,
+)
 from xlpricer.calibration.fits import checked_names
 from xlpricer.calibration.least_squares import solve
 from xlpricer.calibration.quoted_strikes import single_model
@@ -16,7 +22,7 @@ from xlpricer.calibration.smile_search import Progress, Smiles, search
 from xlpricer.core.arrays import Array
 from xlpricer.core.batches import survivors, whole_argument
 from xlpricer.core.checks import squeeze_word
-from xlpricer.core.errors import ConvergenceError, InputError, show
+from xlpricer.core.errors import InputError, show
 from xlpricer.core.signatures import with_arguments_of
 from xlpricer.core.units import POINTS
 from xlpricer.engines.pricers import forward, kurtosis_swap, log_price_moment, variance_swap
@@ -52,8 +58,7 @@ class OptionFit:
 
     @property
     def model(self) -> Model:
-        if self.problems:
-            raise ConvergenceError(self.problems[0])
+        refuse_problems(self.problems)
         return remarked(self.start.refitted(self.values), self.warnings)
 
     @property
@@ -66,11 +71,10 @@ class OptionFit:
         return _rms(self.residuals, self.weights)
 
     def rows(self) -> list[list[Any]]:
-        verdict = "refused" if self.problems else "warning" if self.warnings else "ok"
         columns = self.maturities, self.strikes, self.quotes, self.fitted, self.residuals
         table = np.column_stack([*columns, self.weights])
         return [
-            ["status", verdict, "; ".join(self.problems + self.warnings)],
+            status_row(self.problems, self.warnings),
             ["rms residual", self.rms, "; ".join(self.notes)],
             ["parameter", "value", "standard error"],
             *([name, value, self.standard_errors.get(name)] for name, value in self.values.items()),

@@ -1,15 +1,16 @@
 """A calibration with all that is needed to judge it."""
 
 import math
-import textwrap
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from xlpricer.calibration.digits import covering_error
 from xlpricer.calibration.doubts import SeriousDoubt
 from xlpricer.calibration.intervals import Interval, confidence_intervals
+from xlpricer.calibration.remarks import remark_lines, remark_rows
 from xlpricer.calibration.reversion_fit import ReversionFit
 from xlpricer.inputs.dates import show_date
 from xlpricer.inputs.prices import PriceSeries
@@ -38,7 +39,6 @@ REPORT_LABELS = (
 _REMARK_ROWS = 12
 REPORT_SHAPE = (len(REPORT_LABELS) + _REMARK_ROWS, 3)  # fixed, for hosts that cannot spill
 _DICKEY_FULLER_AT_5_PERCENT = (-40.04, -4.234, -2.8903, -2.86154)  # MacKinnon (2010), in 1 / n
-_NORMAL_AT_95_PERCENT = 1.959964
 _UNBOUNDED = "unbounded"
 _SPOKEN = {"half_life": "half-life", "long_run_price": "long-run price"}
 _FEW_PRICES = 30
@@ -95,7 +95,7 @@ class Calibration:
         """Each is the least for which estimate +- 1.96 of it holds the 95% interval."""
         intervals = self.intervals | {"kappa_corrected": self.intervals["kappa"]}
         return {
-            name: max(abs(end - estimate) for end in intervals[name]) / _NORMAL_AT_95_PERCENT
+            name: covering_error(estimate, intervals[name])
             for name, estimate in self._estimates().items()
         }
 
@@ -112,11 +112,7 @@ class Calibration:
 
     def rows(self) -> list[list[Any]]:
         """The report as cells, always `REPORT_SHAPE` of them."""
-        remarks = self._remarks()
-        if len(remarks) > _REMARK_ROWS:
-            rest = "; ".join(text for _, text in remarks[_REMARK_ROWS - 1 :])
-            remarks[_REMARK_ROWS - 1 :] = [("note", rest)]
-        remarks += [("", "")] * (_REMARK_ROWS - len(remarks))
+        remarks = remark_rows(self.warnings, self._shown_notes(), _REMARK_ROWS)
         return self._figures() + [[label, text, ""] for label, text in remarks]
 
     def as_dict(self) -> dict[str, Any]:
@@ -146,9 +142,9 @@ class Calibration:
             f"{label:<24}{_figure(value):>14}{_figure(error):>16}".rstrip()
             for label, value, error in self._figures()[:-1]
         ]
-        remarks = [REAL_WORLD] + [f"{label}: {text}" for label, text in self._remarks()]
-        wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
-        return "\n".join([*lines, "", *map(wrapper.fill, remarks)])
+        return "\n".join(
+            [*lines, "", *remark_lines(REAL_WORLD, self.warnings, self._shown_notes())]
+        )
 
     def _estimates(self) -> dict[str, float]:
         fitted = {name: getattr(self.model, name) for name in ("kappa", "mu", "sigma")}
@@ -159,10 +155,9 @@ class Calibration:
         dates = self.series.dates
         return [None, None] if dates is None else [show_date(dates[0]), show_date(dates[-1])]
 
-    def _remarks(self) -> list[tuple[str, str]]:
+    def _shown_notes(self) -> list[str]:
         spans = (f"{_SPOKEN.get(n, n)} {_span(ends)}" for n, ends in self.intervals.items())
-        notes = [*self.notes, "95% intervals: " + "; ".join(spans)]
-        return [("warning", text) for text in self.warnings] + [("note", note) for note in notes]
+        return [*self.notes, "95% intervals: " + "; ".join(spans)]
 
     def _figures(self) -> list[list[Any]]:
         model, errors = self.model, self.standard_errors

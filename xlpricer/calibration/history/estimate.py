@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from xlpricer.calibration.digits import rounded
+from xlpricer.calibration.digits import NORMAL_AT_95_PERCENT, rounded
 from xlpricer.calibration.history.criterion import (
     FAMILIES,
     ForecastCriterion,
@@ -33,7 +33,6 @@ _MODELS = {"svcj": SVCJ, "bates": Bates, "heston": Heston}
 _LEAST_VOLATILITY = 1e-4
 _MEMORY = 500  # returns; the filter has forgotten earlier ones
 _TOP, _POINTS = 3000, 80  # the filter's grid, which must hold storms that the fit never saw
-_NORMAL_AT_95_PERCENT = 1.959964
 
 
 @lru_cache(maxsize=32)
@@ -93,7 +92,7 @@ class Estimate:
     def likelihood_intervals(self) -> dict[str, tuple[float, float, float]]:
         """The estimate by the likelihood of single returns alone, and its 95% interval."""
         point, information, _ = self._maxima[0]
-        reach = _NORMAL_AT_95_PERCENT * np.sqrt(np.diag(np.linalg.inv(information)))
+        reach = NORMAL_AT_95_PERCENT * np.sqrt(np.diag(np.linalg.inv(information)))
         found = self.criterion.parameters(np.array([point, point - reach, point + reach]))
         return {name: tuple(getattr(found, name).ravel().tolist()) for name in self.names}
 

@@ -1,19 +1,19 @@
 """Heston's model, Bates's or SVCJ fitted to a price history, with what is needed to judge it."""
 
 import math
-import textwrap
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from xlpricer.calibration.digits import rounded
+from xlpricer.calibration.digits import covering_error, rounded
 from xlpricer.calibration.doubts import SeriousDoubt, announced, remarked
 from xlpricer.calibration.history.criterion import FAMILIES
 from xlpricer.calibration.history.estimate import Estimate, largest_move
 from xlpricer.calibration.history.returns import Returns
 from xlpricer.calibration.history.variance_grid import Parameters
+from xlpricer.calibration.remarks import remark_lines, remark_rows
 from xlpricer.core import checks
 from xlpricer.core.arrays import Array
 from xlpricer.core.signatures import with_arguments_of
@@ -26,7 +26,6 @@ REAL_WORLD = (
     "by which market strikes usually exceed that"
 )
 _REMARK_ROWS = 10
-_NORMAL_AT_95_PERCENT = 1.959964
 _FEW_RETURNS, _FEW_YEARS = 500, 3
 _LEAP = math.log(5)
 _STALE = 0.25  # of the returns
@@ -68,8 +67,7 @@ class HistoryFit:
         """
         errors = {"var0": self._today[1]}
         for name, ends in self.estimate.likelihood_intervals().items():
-            reach = max(abs(end - self.estimate.parameters[name]) for end in ends)
-            errors[name] = reach / _NORMAL_AT_95_PERCENT
+            errors[name] = covering_error(self.estimate.parameters[name], ends)
         return {name: rounded(error, 3) for name, error in errors.items()}
 
     @cached_property
@@ -111,11 +109,7 @@ class HistoryFit:
 
     def rows(self) -> list[list[Any]]:
         """The report as cells. Its shape is fixed, for hosts that cannot spill."""
-        remarks = self._remarks()
-        if len(remarks) > _REMARK_ROWS:
-            rest = "; ".join(text for _, text in remarks[_REMARK_ROWS - 1 :])
-            remarks[_REMARK_ROWS - 1 :] = [("note", rest)]
-        remarks += [("", "")] * (_REMARK_ROWS - len(remarks))
+        remarks = remark_rows(self.warnings, self.notes, _REMARK_ROWS)
         rows = [*self._figures(), ("measure", REAL_WORLD), *remarks]
         return [[*row, *[""] * (4 - len(row))] for row in rows]
 
@@ -125,12 +119,7 @@ class HistoryFit:
             for label, *cells in self._figures()
             if cells[0] != ""
         ]
-        remarks = [REAL_WORLD] + [f"{label}: {text}" for label, text in self._remarks()]
-        wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
-        return "\n".join([*lines, "", *map(wrapper.fill, remarks)])
-
-    def _remarks(self) -> list[tuple[str, str]]:
-        return [("warning", text) for text in self.warnings] + [("note", n) for n in self.notes]
+        return "\n".join([*lines, "", *remark_lines(REAL_WORLD, self.warnings, self.notes)])
 
     def _figures(self) -> list[tuple[Any, ...]]:
         found, returns = self.estimate.parameters, self.estimate.returns
